@@ -1,0 +1,33 @@
+"""The base of every decoder: a scikit-learn classifier whose fitted state is arrays and JSON."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+
+class Decoder(ClassifierMixin, BaseEstimator):
+    """A classifier of epochs, shaped (n_epochs, n_channels, n_times).
+
+    A model file stores the class's name, its parameters and its fitted attributes (those ending in `_`).
+    So these hold only arrays, numbers, text, other Decoders, and lists, tuples or dicts of them, and
+    their names are part of the file format.
+    """
+
+    by_name: ClassVar[dict[str, type["Decoder"]]] = {}
+    classes_: np.ndarray
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        Decoder.by_name[cls.__name__] = cls
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> "Decoder":
+        raise NotImplementedError
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        """Scores: (n_epochs,) in favour of the second of two classes, or (n_epochs, n_classes)."""
+        raise NotImplementedError
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        scores = self.decision_function(X)
+        return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]

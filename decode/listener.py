@@ -1,0 +1,57 @@
+"""The base of the streaming decoders: the one path from samples and events to decisions."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ..protocols.events import Event
+from .model import Model
+
+HIDDEN = ("label", "frequency", "phase")  # the columns of a trial that give its answer away
+
+
+class Listener(ABC):
+    """Takes a model's channels in chunks of any size and returns decisions, whatever the chunking.
+
+    Times are seconds from the first sample. A decision's onset is when its last needed sample was taken.
+    """
+
+    def __init__(self, model: Model, sfreq: float) -> None:
+        self.model = model
+        self.sfreq = sfreq
+        self.options = dict(model.options)
+
+    def mark(self, event: Event) -> None:
+        """Tell the decoder of an event, at the latest a few seconds after its samples."""
+        if event.trial_type == "start":  # a run notes its options there, so that a replay uses them too
+            self.options.update(json.loads(event.extra.get("options", "{}")))
+        elif event.trial_type in ("trial", "flash", "end"):
+            extra = {column: value for column, value in event.extra.items() if column not in HIDDEN}
+            self._mark(replace(event, label=None, extra=extra))
+
+    def push(self, samples: np.ndarray) -> list[Event]:
+        """Add (n_channels, n_times) samples in volts, NaN in a gap, and return the decisions now due."""
+        step = round(self.sfreq)
+        starts = range(0, max(samples.shape[1], 1), step)
+        return [event for start in starts for event in self._push(samples[:, start : start + step])]
+
+    def replay(self, data: np.ndarray, events: Iterable[Event]) -> list[Event]:
+        """All decisions on a finished recording."""
+        for event in events:
+            self.mark(event)
+        return self.push(data) + self.finish()
+
+    @abstractmethod
+    def _mark(self, event: Event) -> None:
+        """Take a `trial`, `flash` or `end`. A trial ends at its `end`, or else after its duration."""
+
+    @abstractmethod
+    def _push(self, samples: np.ndarray) -> list[Event]:
+        """Take at most a second of samples, perhaps none."""
+
+    @abstractmethod
+    def finish(self) -> list[Event]:
+        """The signal has ended: decide the trials still open from what there is."""

@@ -1,0 +1,93 @@
+"""Causal signal handling, the same in training and live. Signals are (n_channels, n_times); NaN is a gap."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy import signal
+
+
+def band_pass(band: tuple[float, float], sfreq: float, order: int) -> np.ndarray:
+    """Butterworth second-order sections. The top edge is kept under the Nyquist frequency."""
+    edges = band[0], min(band[1], 0.45 * sfreq)
+    return np.asarray(signal.butter(order, edges, "bandpass", fs=sfreq, output="sos"))
+
+
+class CausalFilter:
+    """An IIR filter that keeps its state between chunks.
+
+    It starts, and restarts after a gap, as if the first sample had always been there, so an amplifier's
+    offset does not make it ring.
+    """
+
+    def __init__(self, sos: np.ndarray) -> None:
+        self._sos = sos
+        self._step_state = signal.sosfilt_zi(sos)[:, np.newaxis, :]
+        self._state: np.ndarray | None = None
+
+    def __call__(self, samples: np.ndarray) -> np.ndarray:
+        present = np.isfinite(samples).all(axis=0)
+        filtered = np.full(samples.shape, np.nan)
+        edges = [0, *(np.flatnonzero(np.diff(present)) + 1), len(present)] if len(present) else []
+        for start, stop in pairwise(edges):
+            if not present[start]:
+                self._state = None
+                continue
+            if self._state is None:
+                self._state = self._step_state * samples[:, start, np.newaxis]
+            filtered[:, start:stop], self._state = signal.sosfilt(
+                self._sos, samples[:, start:stop], zi=self._state
+            )
+        return filtered
+
+
+def interpolate(data: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """`data` at fractional sample `positions`, shaped (n_channels, *positions.shape); NaN outside it.
+
+    Reading between samples keeps a model independent of the sampling rate, and a decision independent of
+    which way an onset happens to round.
+    """
+    if data.shape[-1] == 0:
+        return np.full((*data.shape[:-1], *positions.shape), np.nan)
+    before = np.floor(positions).astype(int)
+    low, high = data.take(before, axis=-1, mode="clip"), data.take(before + 1, axis=-1, mode="clip")
+    values = low + (positions - before) * (high - low)
+    values[..., (before < 0) | (before + 1 >= data.shape[-1])] = np.nan
+    return values
+
+
+class History:
+    """The latest `seconds` of a signal, addressed by time from its first sample."""
+
+    def __init__(self, n_channels: int, sfreq: float, seconds: float) -> None:
+        self.sfreq = sfreq
+        self._keep = math.ceil(seconds * sfreq)
+        self._buffer = np.empty((n_channels, 2 * self._keep))
+        self._first = 0  # the number of the sample in the buffer's first column
+        self._filled = 0
+
+    @property
+    def n_times(self) -> int:
+        """How many samples there have been."""
+        return self._first + self._filled
+
+    def append(self, samples: np.ndarray) -> None:
+        """Add a chunk of at most `seconds`."""
+        count = samples.shape[1]
+        if self._filled + count > self._buffer.shape[1]:
+            dropped = self._filled - self._keep
+            self._buffer[:, : self._keep] = self._buffer[:, dropped : self._filled]
+            self._first, self._filled = self._first + dropped, self._keep
+        self._buffer[:, self._filled : self._filled + count] = samples
+        self._filled += count
+
+    def covers(self, time: float) -> bool:
+        """Whether the samples on both sides of `time` have arrived."""
+        return math.floor(time * self.sfreq) + 1 < self.n_times
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        """The signal at ascending `times`, NaN where it is not held."""
+        positions = times * self.sfreq - self._first
+        start = min(max(math.floor(positions[0]), 0), self._filled)
+        stop = min(max(math.floor(positions[-1]) + 2, start), self._filled)
+        return interpolate(self._buffer[:, start:stop], positions - start)

@@ -1,0 +1,1 @@
+"""The P300 matrix speller, with plain flashes or faces."""

@@ -1,0 +1,123 @@
+"""The speller's settings."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ...protocols.settings import Count, FlashDecoding, PositiveSeconds, Protocol, Seconds, Section, Share
+
+SPACE, BACKSPACE = "_", "DEL"
+
+
+class Grid(Section):
+    rows: list[str] = Field(default=["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
+    """One symbol for each character; _ is the space."""
+    groups: Literal["rows-columns", "cheng"] = "rows-columns"
+    """Which cells flash together: "rows-columns" or "cheng"."""
+
+    @property
+    def symbols(self) -> str:
+        return "".join(self.rows)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.rows) < 2 or {len(row) for row in self.rows} != {max(len(self.rows[0]), 2)}:
+            raise ValueError("grid.rows is no rectangle; give two or more rows of one length, two or more.")
+        if len(set(self.symbols)) < len(self.symbols) or any(map(str.isspace, self.symbols)):
+            raise ValueError(
+                "grid.rows repeats a symbol or holds a blank; use each once, and _ for the space."
+            )
+        if self.groups == "cheng" and (len(self.rows), len(self.rows[0])) != (6, 6):
+            raise ValueError('Cheng\'s groups need 6 × 6 symbols; set grid.groups to "rows-columns".')
+        return self
+
+
+class Flash(Section):
+    style: Literal["semitransparent", "opaque", "plain"] = "semitransparent"
+    """A "semitransparent" face, an "opaque" face, or a "plain" brightening."""
+    opacity: Share = 0.5
+    """Of a semitransparent face."""
+    pictures: list[str] = Field(default=[])
+    """Your own picture files, used in turn; empty for the built-in face."""
+    duration: Annotated[float, Field(ge=0.01, le=2)] = 0.1
+    """Seconds that a flash is on."""
+    interval: Annotated[float, Field(ge=0.03, le=5)] = 0.15
+    """Seconds from one flash's onset to the next."""
+
+    @field_validator("pictures")
+    @classmethod
+    def _absolute(cls, pictures: list[str]) -> list[str]:
+        return [str(Path(picture).expanduser().absolute()) for picture in pictures]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.duration >= self.interval:
+            raise ValueError("Flashes would run together; make flash.duration shorter than flash.interval.")
+        return self
+
+
+class Calibration(Section):
+    words: Annotated[list[Annotated[str, Field(min_length=1)]], Field(min_length=1)] = Field(
+        default=["BRAIN", "WAVES", "JUMP7", "QUICK"]
+    )
+    """One block for each word."""
+    rounds: Count = 10
+    """For each letter. A round flashes every group once."""
+    rest: Seconds = 20.0
+    """Seconds between blocks."""
+
+
+class Play(Section):
+    text: str = "HELLO WORLD"
+    """To copy; empty for free spelling."""
+    rounds: Count = 15
+    """The most for one letter."""
+    backspace: str = "9"
+    """In free spelling, the symbol whose key becomes backspace."""
+    selections: Count = 100
+    """Free spelling ends after this many, or with Esc."""
+
+
+class Timing(Section):
+    search: PositiveSeconds = 2.5
+    """Seconds to find the next letter."""
+    feedback: PositiveSeconds = 1.0
+    """Seconds that a chosen letter is shown."""
+    feedback_in_search: bool = False
+    """Count the feedback, and any wait for it, as part of the time to find the next letter."""
+
+
+class Settings(Protocol):
+    decoder: FlashDecoding = FlashDecoding()  # pyright: ignore[reportIncompatibleVariableOverride]
+    grid: Grid = Grid()
+    flash: Flash = Flash()
+    timing: Timing = Timing()
+    calibration: Calibration = Calibration()
+    play: Play = Play()
+
+    def spell(self, text: str) -> list[str]:
+        """The symbols that write `text`, in the grid's letter case."""
+        symbols = self.grid.symbols
+        return [
+            next((form for form in (letter, letter.upper(), letter.lower()) if form in symbols), letter)
+            for letter in text.replace(" ", SPACE)
+        ]
+
+    def labels(self, *, free: bool) -> tuple[str, ...]:
+        """Each cell's label, in reading order."""
+        return tuple(BACKSPACE if free and key == self.play.backspace else key for key in self.grid.symbols)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        texts = {"calibration.words": "".join(self.calibration.words), "play.text": self.play.text}
+        for key, text in texts.items():
+            if unknown := sorted(set(self.spell(text)) - set(self.grid.symbols)):
+                raise ValueError(
+                    f"{key} holds {' '.join(unknown)}, which the grid lacks; change it or grid.rows."
+                )
+        if not self.play.text and self.play.backspace not in set(self.grid.symbols):
+            raise ValueError(
+                "Free spelling needs a backspace key; set play.backspace to a symbol of the grid."
+            )
+        return self

@@ -1,0 +1,138 @@
+"""Protocols as TOML: finding, merging, overriding, checking and printing them."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from .errors import UserError, suggest
+from .settings import Protocol
+from .text import read_text
+
+BUILT_IN = Path(__file__).parent / "builtin"
+
+P = TypeVar("P", bound=Protocol)
+
+
+def built_in_names() -> list[str]:
+    return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
+
+
+def read_table(source: str | Path) -> dict[str, Any]:
+    """A built-in protocol or a TOML file, laid over the built-in one that it `extends`."""
+    path = BUILT_IN / f"{source}.toml" if source in built_in_names() else Path(source)
+    if not path.is_file():
+        if path.suffix or len(path.parts) > 1:
+            raise UserError(f"There is no protocol file {source}; check the path.")
+        raise UserError(f"There is no protocol {str(source)!r}; {suggest(str(source), built_in_names())}")
+    try:
+        table = {"name": path.stem, **tomllib.loads(read_text(path))}
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UserError(f"{path} is not valid TOML ({error}); correct that line.") from None
+    if "extends" not in table:
+        return table
+    if (parent := str(table.pop("extends"))) not in built_in_names():
+        raise UserError(
+            f"{path} extends {parent!r}, which is not built in; {suggest(parent, built_in_names())}"
+        )
+    return merge(read_table(parent), table)
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = merge(base[key], value) if both_tables else value
+    return merged
+
+
+def override(table: Mapping[str, Any], settings: Mapping[str, Any], schema: type[Protocol]) -> dict[str, Any]:
+    """Apply {"section.key": value}. A value given as text is read as its setting's type."""
+    for key, value in settings.items():
+        path = key.split(".")
+        change = _parse(value, _type_at(schema, path)) if isinstance(value, str) else value
+        for part in reversed(path):
+            change = {part: change}
+        table = merge(table, change)
+    return dict(table)
+
+
+def _parse(text: str, kind: Any) -> Any:
+    """TOML where the text is TOML; else a list split at commas, or the text itself."""
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        value = text
+    if kind is str and not isinstance(value, str):
+        return text
+    if getattr(kind, "__origin__", None) in (list, tuple) and not isinstance(value, list):
+        return [
+            part.strip() for part in (value if isinstance(value, str) else text).split(",") if part.strip()
+        ]
+    return value
+
+
+def _type_at(kind: Any, path: list[str]) -> Any:
+    """The annotation of the setting at `path`, or None where there is none."""
+    for part in path:
+        if isinstance(kind, type) and issubclass(kind, BaseModel):
+            kind = kind.model_fields[part].annotation if part in kind.model_fields else None
+        else:  # an entry of a list or of a table with free keys
+            kind = (get_args(kind) or [None])[-1]
+    return kind
+
+
+def validate(table: Mapping[str, Any], schema: type[P]) -> P:
+    try:
+        return schema.model_validate(table)
+    except ValidationError as error:
+        raise UserError(_explain(error.errors()[0], schema)) from None
+
+
+def _explain(problem: Any, schema: type[Protocol]) -> str:
+    path = [str(part) for part in problem["loc"]]
+    key, value = ".".join(path), problem["input"]
+    match problem["type"]:
+        case "extra_forbidden":
+            known = [".".join([*path[:-1], name]) for name in _type_at(schema, path[:-1]).model_fields]
+            return f"There is no setting {key!r}; {suggest(key, known)}"
+        case "value_error":
+            return str(problem["ctx"]["error"])
+        case "missing":
+            return f"The setting {key} is missing; add it to the protocol."
+        case "model_type":
+            return f"{key} is a section, not a setting; set one of its keys, as {key}.KEY=VALUE."
+        case "string_pattern_mismatch":
+            return f"The setting {key} cannot be {value!r}; write it without spaces."
+    remedy = problem["msg"].replace("Input should", "it should", 1)
+    return f"The setting {key} cannot be {value!r}; {remedy[0].lower()}{remedy[1:]}."
+
+
+def to_toml(section: BaseModel, path: str = "") -> str:
+    """Every setting with its comment, ready to edit."""
+    lines, tables = [f"[{path}]\n"] if path else [], []
+    values = section.model_dump(mode="json")
+    for key, field in type(section).model_fields.items():
+        value, inner = getattr(section, key), f"{path}.{key}".lstrip(".")
+        comment = f"# {' '.join(field.description.split())}\n" if field.description else ""
+        if isinstance(value, BaseModel):
+            tables.append(comment + to_toml(value, inner))
+        elif isinstance(value, dict):
+            nested = values[key]
+            for part in reversed(inner.split(".")):
+                nested = {part: nested}
+            tables.append(comment + tomli_w.dumps(nested))
+        else:
+            lines.append(f"{comment}{key} = {_inline(values[key])}\n")
+    return "\n".join(["".join(lines), *tables])
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_inline(key)} = {_inline(entry)}' for key, entry in value.items())}}}"
+    return tomli_w.dumps({"value": value}).removeprefix("value = ").strip()

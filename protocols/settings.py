@@ -1,0 +1,85 @@
+"""The settings that every protocol has. Each paradigm adds its own sections in its folder."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+MONTAGE = "colin27_1005"  # MNE's template of 10-05 electrode names and positions
+
+Seconds = Annotated[float, Field(ge=0, le=7200)]
+PositiveSeconds = Annotated[float, Field(gt=0, le=7200)]
+Count = Annotated[int, Field(ge=1, le=10_000)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Label = Annotated[str, Field(pattern=r"^\S+$")]
+
+
+class Section(BaseModel):
+    """A TOML table. A field's docstring becomes its comment in `bciloop protocols NAME`."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+    )
+
+
+class Display(Section):
+    fullscreen: bool = True
+    screen: Annotated[int, Field(ge=0)] = 0
+    """Which monitor, from 0."""
+    size: tuple[Annotated[int, Field(ge=160, le=16_000)], Annotated[int, Field(ge=120, le=16_000)]] = (
+        1280,
+        720,
+    )
+    """Pixels, when not full screen."""
+
+
+class Participant(Section):
+    """The virtual participant, used by --simulate and demo."""
+
+    strength: Annotated[float, Field(ge=0, le=10)] = 1.0
+    """1 is a good real participant; at 0 the EEG says nothing about the task."""
+    sfreq: Annotated[float, Field(ge=125, le=4000)] = 256.0
+    channels: Annotated[list[Label], Field(min_length=1)] = Field(
+        default=[
+            "Fz", "F3", "F4", "FC1", "FC2", "C3", "Cz", "C4", "P7", "P3", "Pz", "P4", "P8", "O1", "Oz", "O2",
+        ]
+    )  # fmt: skip
+    text: str = "HELLO WORLD"
+    """What it wants to write when nothing is cued."""
+
+
+class Decoding(Section):
+    """The decoder's settings. A subclass for each family of decoders adds that family's live options."""
+
+    family: ClassVar[str]
+
+    name: str = "auto"
+    channels: list[str] = Field(default=[])
+    """The channels to decode from; empty lets the decoder choose."""
+
+    def options(self) -> dict[str, Any]:
+        """The settings that can change without training again."""
+        return self.model_dump(mode="json", exclude={"name", "channels"})
+
+
+class FlashDecoding(Decoding):
+    family = "flash"
+
+    stop: Literal["evidence", "agreement", "never"] = "evidence"
+    """End a trial early: once sure enough, once two rounds in a row agree, or never."""
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.99
+    """How sure is sure enough."""
+
+
+class Protocol(Section):
+    """An experiment."""
+
+    name: str
+    paradigm: str
+    description: str = ""
+    decoder: Decoding
+    display: Display = Display()
+    participant: Participant = Participant()

@@ -1,0 +1,37 @@
+"""Reading text files that people typed or saved from a spreadsheet."""
+
+import codecs
+import logging
+from pathlib import Path
+
+from .errors import UserError
+
+log = logging.getLogger(__name__)
+
+
+def read_text(path: Path) -> str:
+    """The text of a UTF-8, UTF-16 or Windows-1252 file, with plain newlines."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise UserError(f"Cannot read {path} ({error.strerror}); check the path.") from None
+    try:
+        text = content.decode(_encoding(content, path))
+    except UnicodeDecodeError:
+        raise UserError(f"{path} is not readable text; save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes, path: Path) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in content[:2]:
+        return "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        log.warning(
+            "%s is not UTF-8, so it is read as Windows-1252; if letters look wrong, save it as UTF-8.", path
+        )
+        return "cp1252"
+    return "utf-8-sig"
