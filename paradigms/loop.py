@@ -1,0 +1,108 @@
+"""The frame loop that runs any paradigm's rules on any screen."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+from ..protocols.events import Event
+from .rules import Frame, Message, Rules
+
+LATE = 1.5  # frame periods between two flips, past which a frame was missed
+
+
+class Screen(Protocol):
+    period: float  # seconds between refreshes
+    vsync: bool
+
+    def next_flip(self) -> float:
+        """When the frame about to be drawn will show."""
+        ...
+
+    def keys(self) -> Sequence[str]:
+        """The keys pressed since the last call."""
+        ...
+
+    def draw(self, view: Any) -> None: ...
+
+    def flip(self) -> float:
+        """Show what was drawn, and return when it showed."""
+        ...
+
+
+class Metronome:
+    """Evenly spaced ticks, standing in for a vertical refresh. A missed tick is skipped, not made up."""
+
+    def __init__(
+        self, clock: Callable[[], float], period: float, sleep: Callable[[float], object] = time.sleep
+    ) -> None:
+        self._clock, self._period, self._sleep = clock, period, sleep
+        self._origin = clock()
+        self._tick = 0
+
+    def next(self) -> float:
+        """The time of the coming tick."""
+        self._tick = max(self._tick, int((self._clock() - self._origin) / self._period) + 1)
+        return self._origin + self._tick * self._period
+
+    def wait(self) -> None:
+        """Sleep until the tick that `next` last gave, unless it has passed."""
+        self._sleep(max(self._origin + self._tick * self._period - self._clock(), 0))
+        self._tick += 1
+
+
+class NoScreen:
+    """Keeps a 60 Hz screen's time and shows nothing."""
+
+    period = 1 / 60
+    vsync = False
+
+    def __init__(self, clock: Callable[[], float], sleep: Callable[[float], object] = time.sleep) -> None:
+        self._clock = clock
+        self._metronome = Metronome(clock, self.period, sleep)
+
+    def next_flip(self) -> float:
+        return self._metronome.next()
+
+    def keys(self) -> Sequence[str]:
+        return ()
+
+    def draw(self, view: Any) -> None:
+        pass
+
+    def flip(self) -> float:
+        self._metronome.wait()
+        return self._clock()
+
+    def close(self) -> None:
+        pass
+
+
+def run(
+    rules: Rules[Any],
+    screen: Screen,
+    publish: Callable[[Event], object],
+    receive: Callable[[], Sequence[Event]] = tuple,
+    *,
+    keys: Callable[[], Sequence[str]] = tuple,
+    about: Mapping[str, Any] | None = None,
+) -> None:
+    """Run to the end. Each event is published with the time of the flip that first showed its frame.
+
+    `keys` gives the operator's commands from outside the window; `about` goes into the `start` event.
+    """
+    screen.next_flip()
+    shown, frames = screen.flip(), 0
+    display = {"refresh_rate": round(1 / screen.period, 4), "vsync": int(screen.vsync)}
+    publish(Event("start", shown, extra={**(about or {}), **display}))
+    while True:
+        view, events = rules.step(Frame(screen.next_flip(), receive(), [*screen.keys(), *keys()]))
+        screen.draw(Message("") if view is None else view)
+        previous, shown = shown, screen.flip()
+        frames += 1
+        if shown - previous > LATE * screen.period:
+            events.append(Event("late_frame", duration=round(shown - previous - screen.period, 6)))
+        for event in events:
+            publish(event.at(shown))
+        if view is None:
+            publish(Event("stop", shown, extra={"frames": frames}))
+            return
