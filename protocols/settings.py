@@ -83,3 +83,6 @@ class Protocol(Section):
     decoder: Decoding
     display: Display = Display()
     participant: Participant = Participant()
+
+    def check_files(self) -> None:
+        """Raise UserError if a file that the settings name cannot be used. Needs no display."""

@@ -96,6 +96,12 @@ class Settings(Protocol):
     calibration: Calibration = Calibration()
     play: Play = Play()
 
+    def check_files(self) -> None:
+        from ...stimuli_assets.pictures import load_picture
+
+        for path in self.flash.pictures:
+            load_picture(path)
+
     def spell(self, text: str) -> list[str]:
         """The symbols that write `text`, in the grid's letter case."""
         symbols = self.grid.symbols

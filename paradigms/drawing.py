@@ -1,0 +1,171 @@
+"""What every scene draws with: the palette, and text, pictures and boxes on a PsychoPy window.
+
+Positions and sizes are in stage heights from the centre, y upwards. The stage is the largest 4:3 area
+that fits the window, so whatever lies within x = ±2/3 and y = ±1/2 is visible on any screen.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Self
+
+from PIL import Image, ImageDraw, ImageFont, ImageOps
+from psychopy import prefs, visual
+from pyglet import gl
+from pyglet.image import ImageData
+
+Colour = tuple[int, int, int]
+
+BLACK = (0, 0, 0)
+PANEL = (22, 25, 31)
+LINE = (52, 58, 70)
+DIM = (96, 102, 114)
+MUTED = (158, 164, 176)
+WHITE = (255, 255, 255)
+# These three stay apart with the common kinds of colour blindness.
+CUE = (255, 200, 64)
+GOOD = (86, 190, 255)
+BAD = (255, 104, 84)
+
+STAGE_WIDTH = 4 / 3
+CACHED_TEXTS = 1024
+
+
+@dataclass(frozen=True)
+class Sprite:
+    """A picture on the graphics card, drawn pixel for pixel."""
+
+    texture: Any
+    left: float  # pixels from the anchor to the lower left corner
+    bottom: float
+
+    @classmethod
+    def of(cls, picture: Image.Image, left: float, bottom: float) -> "Sprite":
+        rows = ImageOps.flip(picture).tobytes()
+        return cls(ImageData(picture.width, picture.height, "RGBA", rows).get_texture(), left, bottom)
+
+
+@lru_cache(maxsize=32)
+def _font(pixels: int, bold: bool) -> ImageFont.FreeTypeFont:
+    name = f"NotoSans-{'Bold' if bold else 'Regular'}.ttf"
+    return ImageFont.truetype(Path(prefs.paths["assets"], "fonts", name), max(pixels, 4))
+
+
+def _render(text: str, pixels: int, bold: bool, align: str) -> Sprite:
+    """A line in white, anchored halfway up its capitals so that all lines of a size share a baseline."""
+    font, anchor = _font(pixels, bold), {"left": "ls", "centre": "ms", "right": "rs"}[align]
+    left, top, right, bottom = map(int, font.getbbox(text, anchor=anchor))
+    ink = Image.new("L", (max(right - left, 1), max(bottom - top, 1)))
+    ImageDraw.Draw(ink).text((-left, -top), text, 255, font, anchor)
+    picture = Image.new("RGBA", ink.size, WHITE)
+    picture.putalpha(ink)
+    return Sprite.of(picture, left, font.getbbox("H", anchor="ls")[1] // 2 - bottom)
+
+
+class Canvas:
+    """Draw inside `with canvas:`, which leaves OpenGL as it was, so PsychoPy's own stimuli can be mixed in.
+
+    A text is rendered when first drawn and then kept. Draw a scene once before it is timed.
+    """
+
+    def __init__(self, window: visual.Window) -> None:
+        self._width, self._height = map(int, window.frameBufferSize)
+        self.scale = min(self._height, self._width / STAGE_WIDTH)  # pixels in a stage height
+        self._rendered = lru_cache(maxsize=CACHED_TEXTS)(_render)
+
+    def __enter__(self) -> Self:
+        gl.glPushAttrib(gl.GL_ENABLE_BIT | gl.GL_CURRENT_BIT | gl.GL_COLOR_BUFFER_BIT | gl.GL_TEXTURE_BIT)
+        gl.glUseProgram(0)
+        for unit in (gl.GL_TEXTURE1, gl.GL_TEXTURE0):  # PsychoPy leaves its masks on the second
+            gl.glActiveTexture(unit)
+            gl.glDisable(gl.GL_TEXTURE_2D)
+        gl.glTexEnvi(gl.GL_TEXTURE_ENV, gl.GL_TEXTURE_ENV_MODE, gl.GL_MODULATE)
+        gl.glDisable(gl.GL_DEPTH_TEST)
+        gl.glEnable(gl.GL_BLEND)
+        gl.glBlendFunc(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA)
+        for matrix in (gl.GL_PROJECTION, gl.GL_MODELVIEW):
+            gl.glMatrixMode(matrix)
+            gl.glPushMatrix()
+            gl.glLoadIdentity()
+        gl.glOrtho(0, self._width, 0, self._height, -1, 1)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for matrix in (gl.GL_PROJECTION, gl.GL_MODELVIEW):
+            gl.glMatrixMode(matrix)
+            gl.glPopMatrix()
+        gl.glPopAttrib()
+
+    def pixel(self, x: float, y: float) -> tuple[int, int]:
+        """From the window's lower left corner."""
+        return round(self._width / 2 + x * self.scale), round(self._height / 2 + y * self.scale)
+
+    def fit(self, picture: Image.Image, width: float, height: float) -> Sprite:
+        """An RGBA picture as large as fits the box, undistorted and anchored at its centre."""
+        zoom = self.scale * min(width / picture.width, height / picture.height)
+        size = max(round(picture.width * zoom), 1), max(round(picture.height * zoom), 1)
+        return Sprite.of(picture.resize(size, Image.Resampling.LANCZOS), -size[0] / 2, -size[1] / 2)
+
+    def sprite(self, sprite: Sprite, x: float, y: float, *, tint: Colour = WHITE, opacity: float = 1) -> None:
+        column, row = self.pixel(x, y)
+        gl.glColor4ub(*tint, round(255 * opacity))
+        sprite.texture.blit(column + round(sprite.left), row + round(sprite.bottom))
+
+    def text(
+        self,
+        text: str,
+        x: float,
+        y: float,
+        size: float,
+        colour: Colour = WHITE,
+        *,
+        bold: bool = False,
+        align: str = "centre",
+    ) -> None:
+        """One line, with its "left", "centre" or "right" at x."""
+        self.sprite(self._rendered(text, round(size * self.scale), bold, align), x, y, tint=colour)
+
+    def text_width(self, text: str, size: float, *, bold: bool = False) -> float:
+        return _font(round(size * self.scale), bold).getlength(text) / self.scale
+
+    def wrap(self, text: str, size: float, width: float) -> list[str]:
+        """Lines no wider than `width`, broken between words where there are any."""
+        lines = []
+        for rest in text.split("\n"):
+            while len(rest) > 1 and (excess := self.text_width(rest, size) / width) > 1:
+                end = max(int(len(rest) / excess), 1)
+                while end > 1 and self.text_width(rest[:end], size) > width:
+                    end -= 1
+                end = rest.rfind(" ", 0, end + 1) + 1 or end
+                lines.append(rest[:end].rstrip())
+                rest = rest[end:]
+            lines.append(rest)
+        return lines
+
+    def box(self, x: float, y: float, width: float, height: float, colour: Colour) -> None:
+        """A filled rectangle around (x, y), at least a pixel high."""
+        left, bottom = self.pixel(x - width / 2, y - height / 2)
+        right, top = self.pixel(x + width / 2, y + height / 2)
+        gl.glColor4ub(*colour, 255)
+        gl.glRecti(left, bottom, right, max(top, bottom + 1))
+
+    def rounded(self, width: float, height: float, *, radius: float, line: float | None = None) -> Sprite:
+        """A white box with round corners, to tint: filled, or an outline `line` thick."""
+        fine = 4 * self.scale  # drawn large and then reduced, for smooth corners
+        ink = Image.new("L", (max(round(width * fine), 4), max(round(height * fine), 4)))
+        ImageDraw.Draw(ink).rounded_rectangle(
+            (0, 0, ink.width - 1, ink.height - 1),
+            radius * fine,
+            fill=0 if line else 255,
+            outline=255,
+            width=max(round((line or 0) * fine), 4),
+        )
+        ink = ink.reduce(4)
+        picture = Image.new("RGBA", ink.size, WHITE)
+        picture.putalpha(ink)
+        return Sprite.of(picture, -ink.width / 2, -ink.height / 2)
+
+    def progress(self, share: float, y: float, width: float) -> None:
+        """A thin centred bar, filled from the left."""
+        self.box(0, y, width, 0.005, LINE)
+        self.box((share - 1) * width / 2, y, share * width, 0.005, MUTED)
