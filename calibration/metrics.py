@@ -1,0 +1,30 @@
+"""Statistics that every kind of decoder is judged by."""
+
+import math
+from typing import Any
+
+from scipy.stats import binomtest
+
+SIGNIFICANCE = 0.05
+
+
+def summarise(correct: int, count: int, chance: float) -> dict[str, Any]:
+    """An accuracy with its exact (Clopper-Pearson) 95 % interval and a one-sided test against `chance`."""
+    correct, count = int(correct), int(count)
+    summary = {"accuracy": None, "correct": correct, "count": count, "chance": float(chance)}
+    if count == 0:
+        return {**summary, "interval": [0.0, 1.0], "above_chance": False}
+    return {
+        **summary,
+        "accuracy": correct / count,
+        "interval": [float(edge) for edge in binomtest(correct, count).proportion_ci(1 - SIGNIFICANCE)],
+        "above_chance": bool(binomtest(correct, count, chance, alternative="greater").pvalue < SIGNIFICANCE),
+    }
+
+
+def bits_per_selection(accuracy: float, n_choices: int) -> float:
+    """log2 N + P log2 P + (1 − P) log2((1 − P) / (N − 1)), or 0 up to chance (Wolpaw et al. 2002)."""
+    if accuracy <= 1 / n_choices:
+        return 0.0
+    errors = (1 - accuracy) * math.log2((1 - accuracy) / (n_choices - 1)) if accuracy < 1 else 0.0
+    return math.log2(n_choices) + accuracy * math.log2(accuracy) + errors
