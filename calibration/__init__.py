@@ -1,0 +1,1 @@
+"""From recordings to one person's model: training, validation and reports."""

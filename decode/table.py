@@ -1,0 +1,48 @@
+"""Every decoder, by family and name. A family is a kind of task, with one listener."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..protocols.errors import UserError, suggest
+from .blend import Blend
+from .estimator import Decoder
+from .flashes import FlashListener
+from .lda import BayesianLDA, ToeplitzLDA
+from .listener import Listener
+from .model import Model
+from .tangent import XdawnTangent
+
+
+@dataclass(frozen=True)
+class Recipe:
+    estimator: Decoder  # unfitted; training clones it
+    settings: Mapping[str, Any]  # how its epochs are made: band in Hz, filter order, window in s, rate in Hz
+
+
+EVOKED = {"band": (0.5, 16.0), "order": 3, "window": (0.0, 0.8), "rate": 40.0}
+CHENG = {"band": (0.5, 30.0), "order": 3, "window": (0.0, 0.8), "rate": 256 / 7}
+
+DECODERS: dict[str, dict[str, Recipe]] = {
+    "flash": {
+        "auto": Recipe(Blend(), EVOKED),
+        "toeplitz": Recipe(Blend([ToeplitzLDA()]), EVOKED),
+        "xdawn": Recipe(Blend([XdawnTangent()]), EVOKED),
+        "cheng2017": Recipe(BayesianLDA(), CHENG),
+    },
+}
+LISTENERS: dict[str, type[Listener]] = {"flash": FlashListener}
+
+
+def check_decoder(family: str, name: str) -> Recipe:
+    """The recipe of this name."""
+    if name not in DECODERS[family]:
+        raise UserError(f"There is no {family} decoder called {name!r}; {suggest(name, DECODERS[family])}")
+    return DECODERS[family][name]
+
+
+def listener_for(model: Model, sfreq: float) -> Listener:
+    """A streaming decoder that runs `model` on a signal sampled at `sfreq`."""
+    if model.family not in LISTENERS:
+        raise UserError(f"This bciloop cannot run {model.family!r} models; upgrade bciloop.")
+    return LISTENERS[model.family](model, sfreq)
