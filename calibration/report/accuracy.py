@@ -1,0 +1,44 @@
+"""Accuracies in words, always with their count, chance level and interval."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...study.recording import Recording
+from ..metrics import summarise
+from ..outcome import outcome
+from .page import Html, tiles
+
+Summary = Mapping[str, Any]  # as `metrics.summarise` gives it
+
+
+def percent(share: float) -> str:
+    digits = 1 if 0 < share < 0.1 or 0.99 < share < 1 else 0
+    return f"{100 * share:.{digits}f}\u00a0%"
+
+
+def interval(summary: Summary) -> str:
+    low, high = summary["interval"]
+    return f"{100 * low:.0f}–{100 * high:.0f}\u00a0%"
+
+
+def evidence(summary: Summary) -> str:
+    """What stands behind an accuracy."""
+    counts = f"{summary['correct']} of {summary['count']}"
+    return f"{counts}; interval {interval(summary)}; chance {percent(summary['chance'])}"
+
+
+def accuracy_tiles(summary: Summary, what: str, *more: tuple[str, str]) -> Html:
+    return tiles(
+        (percent(summary["accuracy"]), f"{what}: {summary['correct']} of {summary['count']}"),
+        (interval(summary), "95 % interval"),
+        (percent(summary["chance"]), "by chance"),
+        *more,
+    )
+
+
+def live_summary(recordings: Sequence[Recording]) -> Summary:
+    """The outcome of several recordings together."""
+    each = [outcome(recording.events) for recording in recordings]
+    correct, count, decisions = (sum(one[key] for one in each) for key in ("correct", "count", "decisions"))
+    chance = sum(one["chance"] * one["count"] for one in each) / max(count, 1)
+    return {**summarise(correct, count, chance), "decisions": decisions}

@@ -1,0 +1,88 @@
+"""What every run's report says about the screen and the signal."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...decode.model import Model
+from ...protocols.events import GAP, INTERRUPTED, of_type
+from ...study.recording import Recording
+from .accuracy import percent
+from .page import Html, counted, join, section, table, tag
+
+TOO_LATE = 0.01  # the share of late frames that earns a warning
+
+
+def quality(recordings: Sequence[Recording], model: Model | None) -> Html:
+    tables = [
+        join(tag("p", tag("b", recording.name)) if recording.path else None, table((), _facts(recording)))
+        for recording in recordings
+    ]
+    if model:
+        tables.append(table((), [("Decoded from", ", ".join(model.channels))]))
+    return section("Screen and signal", *tables)
+
+
+def problems(recordings: Sequence[Recording]) -> list[str]:
+    """What the reader should know before believing the figures."""
+    return list(dict.fromkeys(problem for recording in recordings for problem in _problems(recording)))
+
+
+def _problems(recording: Recording) -> Iterator[str]:
+    events = recording.events
+    if of_type(events, "quit"):
+        yield "The run was ended early."
+    elif of_type(events, "start") and not of_type(events, "stop"):
+        yield "The run was cut off before its end."
+    if gaps := of_type(events, GAP):
+        yield f"{sum(gap.duration for gap in gaps):.2f} s of EEG never arrived; check the amplifier's link."
+    if dead := _dead_channels(recording):
+        yield f"No signal on {', '.join(dead)}; check the electrodes."
+    if recording.simulated:
+        return
+    if any(not _number(start.extra.get("vsync", 1)) for start in of_type(events, "start")):
+        yield "The screen had no vsync, so stimulus times are approximate."
+    if (frames := _frames(recording)) and (share := len(of_type(events, "late_frame")) / frames) > TOO_LATE:
+        yield f"{percent(share)} of frames were late; close other programs."
+
+
+def _facts(recording: Recording) -> Iterator[tuple[str, str]]:
+    events = recording.events
+    if starts := of_type(events, "start"):
+        rate, vsync = (_number(starts[0].extra.get(key)) for key in ("refresh_rate", "vsync"))
+        yield "Screen", f"{rate:.2f} Hz, {'with vsync' if vsync else 'paced by the clock, without vsync'}"
+        late, frames = [event.duration for event in of_type(events, "late_frame")], _frames(recording)
+        total = f" of {frames:,} ({percent(len(late) / frames)})" if frames else ""
+        worst = f", the worst by {1000 * max(late):.0f} ms" if late else ""
+        yield "Late frames", f"{len(late):,}{total}{worst}"
+    else:
+        yield "Late frames", "not recorded"
+    gaps = [gap.duration for gap in of_type(events, GAP)]
+    yield "Gaps", f"{len(gaps)}, {sum(gaps):.2f} s in all, the longest {max(gaps):.2f} s" if gaps else "none"
+    if interrupted := of_type(events, INTERRUPTED):
+        yield "Left out", f"{counted(len(interrupted), 'trial')} cut short by a pause or a quit"
+    yield "Sampling", f"{recording.sfreq:g} Hz for {recording.duration:.1f} s"
+    for kind in dict.fromkeys(channel.kind for channel in recording.channels):
+        names = recording.names(kind)
+        yield counted(len(names), f"{kind.upper()} channel"), ", ".join(names)
+
+
+def _frames(recording: Recording) -> int:
+    return round(sum(_number(stop.extra.get("frames")) for stop in of_type(recording.events, "stop")))
+
+
+def _dead_channels(recording: Recording) -> list[str]:
+    rows = zip(recording.channels, recording.data, strict=True)
+    return [
+        channel.name
+        for channel, row in rows
+        if channel.kind == "eeg" and len(row) > 1 and not np.fmax.reduce(row) > np.fmin.reduce(row)
+    ]
+
+
+def _number(value: object) -> float:
+    """An event's further column, which a table may hold as text; 0 where there is none."""
+    try:
+        return float(np.nan_to_num(float(str(value)), posinf=0, neginf=0))
+    except ValueError:
+        return 0.0

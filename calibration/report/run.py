@@ -1,0 +1,92 @@
+"""The report on one run, or on the recordings that trained one model."""
+
+import logging
+from collections.abc import Callable, Sequence
+
+from ...decode.model import Model
+from ...protocols.events import of_type
+from ...study.recording import Recording
+from . import flash
+from .accuracy import accuracy_tiles, live_summary
+from .page import Html, banner, counted, note, page, section, tag
+from .quality import problems, quality
+
+log = logging.getLogger(__name__)
+
+SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # None where it has nothing to show
+SECTIONS: dict[str, Sequence[SectionMaker]] = {
+    "flash": (flash.spelling, flash.rounds, flash.responses),
+}
+USABLE = 0.7  # the accuracy commonly taken as the least for communication (Kübler et al. 2001)
+
+
+def run_report(
+    recordings: Sequence[Recording], *, title: str, family: str, model: Model | None = None
+) -> str:
+    """The page's HTML. Give `model` only if it was trained on these recordings."""
+    simulated = any(recording.simulated for recording in recordings)
+    return page(
+        title,
+        _subtitle(recordings, model),
+        banner("A virtual participant made this EEG. No figure here describes a person.")
+        if simulated
+        else None,
+        _verdict(recordings, model),
+        *(_attempt(maker, recordings, model) for maker in (*SECTIONS.get(family, ()), quality)),
+    )
+
+
+def _attempt(maker: SectionMaker, recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """One failed section must cost neither the page nor the run that it ends."""
+    try:
+        return maker(recordings, model)
+    except Exception as error:
+        log.warning("The report's section on %s could not be made (%s).", maker.__name__, error)
+        log.debug("The cause:", exc_info=True)
+        return section(maker.__name__.capitalize(), note(f"This section could not be made ({error})."))
+
+
+def _subtitle(recordings: Sequence[Recording], model: Model | None) -> str:
+    minutes, seconds = divmod(round(sum(recording.duration for recording in recordings)), 60)
+    started = next((recording.started for recording in recordings if recording.started), None)
+    facts = [
+        started and f"{started:%Y-%m-%d %H:%M}",
+        f"{minutes} min {seconds} s of EEG",
+        counted(sum(len(of_type(recording.events, "trial")) for recording in recordings), "trial"),
+        model and f"decoder {model.decoder}",
+    ]
+    return "  ·  ".join(fact for fact in facts if fact)
+
+
+def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
+    summary = model.validation if model else live_summary(recordings)
+    warnings = [tag("p", problem, style="warning") for problem in problems(recordings)]
+    if not summary.get("count"):
+        if model:
+            reason = summary.get("verdict") or "There were too few trials to test the model; record more."
+        elif decisions := summary["decisions"]:
+            reason = f"The decoder made {counted(decisions, 'decision')}, but what was meant is not known."
+        else:
+            reason = "No model was trained on this run, and no decision was made in it."
+        return tag(
+            "section", tag("h2", "No accuracy to report"), tag("p", reason), *warnings, style="verdict"
+        )
+
+    if not summary["above_chance"]:
+        tone, headline = "poor", "Not shown to be better than guessing"
+        advice = "Check the electrodes and the instructions, then calibrate again with more trials."
+    elif summary["accuracy"] < USABLE:
+        tone, headline = "fair", "Better than guessing, but with many errors"
+        advice = "A longer calibration, or more time for each choice, may help."
+    else:
+        tone, headline, advice = "good", "Ready to play" if model else "The run went well", ""
+    plain = f"{summary['correct']} of {counted(summary['count'], 'choice')} came out as meant. {advice}"
+    auc = [(f"{summary['auc']:.2f}", "held-out AUC; 0.5 by chance")] if summary.get("auc") is not None else []
+    return tag(
+        "section",
+        tag("h2", headline),
+        tag("p", (model and summary.get("verdict")) or plain),
+        accuracy_tiles(summary, "right when held out" if model else "right live", *auc),
+        *warnings,
+        style=f"verdict {tone}",
+    )
