@@ -53,6 +53,15 @@ def describe_channels(labels: Sequence[str], kinds: Sequence[str] = ()) -> list[
     return channels
 
 
+def check_labels(labels: Sequence[str], count: int, source: str) -> tuple[str, ...]:
+    """The labels that someone gave for a source's `count` channels."""
+    if len(labels) != count:
+        raise UserError(
+            f"--channels names {len(labels)} channels, but {source} has {count}; name each one, in order."
+        )
+    return tuple(labels)
+
+
 def _kind(label: str, stated: str) -> str:
     """A stated kind is believed unless it is EEG, which many sources say of every channel."""
     stated = stated.strip().lower()

@@ -34,6 +34,9 @@ class Recording:
     def names(self, kind: str = "eeg") -> list[str]:
         return [channel.name for channel in self.channels if channel.kind == kind]
 
+    def samples_under(self, event: Event) -> slice:
+        return slice(max(round(event.onset * self.sfreq), 0), max(round(event.end * self.sfreq), 0))
+
     def pick(self, names: Sequence[str]) -> np.ndarray:
         """The rows of these channels, matched by name."""
         return self.data[find_channels(names, self.channels, self.name)]

@@ -1,0 +1,154 @@
+"""Reading XDF, from bciloop's recorder or any other."""
+
+import json
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..protocols.errors import UserError
+from ..protocols.events import Event, close_spans
+from .channels import check_labels
+from .header import Header
+from .recording import Recording
+from .timeline import CLOCK_STEP_FORWARD, Timeline
+from .xdf_chunks import load_streams
+
+log = logging.getLogger(__name__)
+
+Stream = Mapping[str, Any]
+
+OWN_MARKERS = "bciloop-markers"
+SPANS = ("trial", "break", "pause")  # events that an `end` marker closes
+RATES = (1.0, 100_000.0)
+MAX_VALUES = 2**32  # channels × samples, with the gaps filled
+MAX_STAMP = 1e11  # later than any clock, Unix time included
+OTHER_CLOCK = 3600.0  # markers that all lie this many seconds from the EEG were not stamped by its clock
+RATE_TOLERANCE = 0.001
+
+
+def read_xdf(path: Path, unit: str | None, channels: Sequence[str] | None, stream: str | None) -> Recording:
+    streams, file_header = load_streams(path)
+    eeg = _choose_eeg(streams, stream, path)
+    header = Header.from_pyxdf(eeg["info"])
+    if not RATES[0] <= header.sfreq <= RATES[1]:
+        raise UserError(
+            f"{path} states a rate of {header.sfreq:g} Hz, which EEG cannot have; use another file."
+        )
+    if channels:
+        header = replace(header, labels=check_labels(channels, len(header.labels), path.name))
+    described = header.channels()
+    timeline = Timeline(header.sfreq)
+    data = _on_grid(eeg, timeline, path)
+    data *= header.scales(data, unit)[:, np.newaxis]
+    if abs(timeline.true_sfreq / header.sfreq - 1) > RATE_TOLERANCE:
+        log.info("%s states %g Hz and ran at %.2f Hz.", path.name, header.sfreq, timeline.true_sfreq)
+
+    end, events = data.shape[1] / header.sfreq, list(timeline.gaps)
+    for source in filter(_holds_markers, streams):
+        events += _events(source, timeline, end, path)
+    return Recording(data, header.sfreq, described, events, path, header.simulated, _started(file_header))
+
+
+def _field(stream: Stream, name: str) -> str:
+    return str((stream["info"].get(name) or [""])[0] or "").strip()
+
+
+def _holds_markers(stream: Stream) -> bool:
+    return _field(stream, "channel_format") == "string" or _field(stream, "type").lower() == "markers"
+
+
+def _choose_eeg(streams: Sequence[Stream], wanted: str | None, path: Path) -> Stream:
+    """The stream with that name or number, or else the only one with EEG in it."""
+    signals = [s for s in streams if not _holds_markers(s) and float(_field(s, "nominal_srate")) > 0]
+    filled = [s for s in signals if len(s["time_stamps"])]
+    if not filled:
+        raise UserError(f"{path} holds no EEG samples; use another recording.")
+    if wanted is not None:
+        found = [s for s in filled if _field(s, "name") == wanted]
+        found = found or [s for s in filled if str(s["info"]["stream_id"]) == wanted]
+        problem = f"has no signal named {wanted!r}"
+    else:
+        ours = any(_field(s, "name") == OWN_MARKERS for s in streams)
+        found = [s for s in filled if _field(s, "type").lower() in ("eeg", "exg")] or (filled if ours else [])
+        problem = "holds no stream of type EEG"
+    if len(found) == 1:
+        return found[0]
+    listed = ", ".join(f"{s['info']['stream_id']} ({_field(s, 'name')})" for s in found or filled)
+    raise UserError(
+        f"{path} {'holds several EEG streams' if found else problem}; "
+        f"give --stream the number or name of one of {listed}."
+    )
+
+
+def _on_grid(eeg: Stream, timeline: Timeline, path: Path) -> np.ndarray:
+    samples, stamps = eeg["time_series"].T, eeg["time_stamps"]
+    if not (sane := np.abs(stamps) < MAX_STAMP).all():
+        samples, stamps = samples[:, sane], stamps[sane]
+    steps = np.diff(stamps)
+    seconds = steps[(steps > 0) & (steps < CLOCK_STEP_FORWARD)].sum()
+    if not len(stamps) or seconds * timeline.sfreq * len(samples) > MAX_VALUES:
+        raise UserError(f"{path} has damaged timestamps or is too long to read; use another recording.")
+    with np.errstate(invalid="ignore"):  # damage can leave signalling NaNs
+        return np.hstack([timeline.push(samples, stamps), timeline.flush()], dtype=float)
+
+
+def _events(stream: Stream, timeline: Timeline, end: float, path: Path) -> list[Event]:
+    """One marker stream as table rows. A marker in anyone else's words becomes a `trial_type`."""
+    own, foreign, numbers = [], [], []
+    for text, stamp in _markers(stream):
+        try:
+            own.append(Event.from_marker(text, timeline.onset(stamp)))
+            numbers.append(json.loads(text).get("number"))
+        except ValueError:
+            foreign.append(Event(text, timeline.onset(stamp)))
+    events, name = close_spans(_clip_open_spans(own, end)) + foreign, _field(stream, "name")
+    if lost := _count_lost([number for number in numbers if isinstance(number, int)]):
+        log.warning("%s lacks %d of the markers that %s sent.", path.name, lost, name)
+    if events and not any(-OTHER_CLOCK < event.onset < end + OTHER_CLOCK for event in events):
+        log.warning(
+            "In %s, %s and the EEG use different clocks, so its markers are left out.", path.name, name
+        )
+        return []
+    return events
+
+
+def _markers(stream: Stream) -> Iterator[tuple[str, float]]:
+    for values, stamp in zip(stream["time_series"], stream["time_stamps"], strict=True):
+        words = (value if isinstance(value, str) else f"{value:.15g}" for value in values)
+        if (text := " ".join(words).strip()) and abs(stamp) < MAX_STAMP:
+            yield text, float(stamp)
+
+
+def _count_lost(numbers: Sequence[int]) -> int:
+    """A stream counts from 0 or 1, so a first number above 1 shows a loss too."""
+    return max(numbers) - min(*numbers, 1) + 1 - len(set(numbers)) if numbers else 0
+
+
+def _clip_open_spans(markers: Sequence[Event], end: float) -> list[Event]:
+    """A span whose `end` never came lasts as long as planned, or until the recording stops."""
+    kinds = {*SPANS, *(str(marker.extra.get("of")) for marker in markers if marker.trial_type == "end")}
+    left_open: dict[str, int] = {}
+    for index, marker in enumerate(markers):
+        if marker.trial_type == "end":
+            left_open.pop(str(marker.extra.get("of")), None)
+        elif marker.trial_type in kinds:
+            left_open[marker.trial_type] = index
+    clipped = list(markers)
+    for index in left_open.values():
+        remaining = max(end - markers[index].onset, 0.0)
+        clipped[index] = replace(
+            markers[index], duration=min(markers[index].duration or remaining, remaining)
+        )
+    return clipped
+
+
+def _started(file_header: Mapping[str, Any]) -> datetime | None:
+    try:
+        return datetime.fromisoformat(file_header["datetime"][0]).astimezone()
+    except (LookupError, TypeError, ValueError, OverflowError):
+        return None
