@@ -1,0 +1,1 @@
+"""The commands, and the supervisor that starts and stops a run's processes."""

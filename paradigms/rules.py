@@ -16,6 +16,7 @@ Part = Callable[[], Frames]
 P = TypeVar("P", bound=Protocol)
 
 GO, PAUSE, QUIT = "space", "p", "escape"
+SUSPEND, RESUME = "suspend", "resume"  # the supervisor's orders, which come in among the keys
 KEYS_HINT = "P pauses  ·  Esc ends the run"
 DECISION_TIMEOUT = 5.0  # seconds to wait for a decoder before going on without its answer
 
@@ -75,7 +76,7 @@ class Rules(ABC, Generic[P]):
             self.emit(Event("quit"))
             self._script.close()
         try:
-            pausing = PAUSE in frame.keys and self._started and not self._paused
+            pausing = {PAUSE, SUSPEND} & set(frame.keys) and self._started and not self._paused
             view = self._script.throw(_Paused()) if pausing else next(self._script)
         except (StopIteration, _Paused):
             view = None
@@ -159,7 +160,7 @@ class Rules(ABC, Generic[P]):
         self._paused = True
         try:
             yield view
-            while not {PAUSE, GO} & set(self.frame.keys):
+            while not {PAUSE, GO, RESUME} & set(self.frame.keys):
                 yield view
             self.frame = Frame(self.frame.time)  # the key that resumed must not also act on the part
         finally:

@@ -1,0 +1,126 @@
+"""The command line's grammar. It imports nothing heavy, so that --help is instant."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import Any, NoReturn
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}; see `{self.prog} --help`.\n")
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key.strip() and equals):
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE, such as participant.strength=0")
+    return key.strip(), value.strip()
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def _speed(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+PROTOCOL = {"metavar": "PROTOCOL", "help": "a built-in name (see `bciloop protocols`) or a TOML file"}
+RECORDING = {"metavar": "RECORDING", "type": _path, "help": "XDF, a run's folder, or a file that MNE reads"}
+FLAGS: dict[str, dict[str, Any]] = {
+    "--study": {"metavar": "DIR", "type": _path, "help": "the study folder (default: ./bciloop-study)"},
+    "--json": {"action": "store_true", "help": "print the result as JSON"},
+    "--headless": {"action": "store_true", "help": "no window and no questions"},
+    "--seed": {"metavar": "N", "type": _seed, "help": "fix everything random"},
+    "--set": {"metavar": "KEY=VALUE", "type": _setting, "action": "append", "help": "override one setting"},
+    "--decoder": {"metavar": "NAME", "help": "use this decoder instead of the protocol's"},
+    "--subject": {"metavar": "LABEL", "help": "the participant, in letters and digits"},
+    "--session": {"metavar": "LABEL", "help": "letters and digits (default: today's date)"},
+    "--simulate": {"action": "store_true", "help": "the virtual participant stands in for the amplifier"},
+    "--fast": {"action": "store_true", "help": "with the virtual participant: no window, no waiting"},
+    "--stream": {"metavar": "NAME", "help": "which EEG stream, if there are several"},
+    "--channels": {
+        "metavar": "A,B,…",
+        "type": _names,
+        "help": "every channel's name, if the source has none",
+    },
+    "--unit": {"metavar": "UNIT", "help": "the samples' true unit: V, mV, uV or nV"},
+    "--peer": {"metavar": "HOST", "action": "append", "help": "also look for LSL streams on this computer"},
+    "--model": {"metavar": "MODEL", "type": _path, "help": "a model file to decode with"},
+    "--out": {"metavar": "PATH", "type": _path, "help": "where the result goes"},
+    "--self-paced": {"action": "store_true", "help": "ignore the events, and give a row for each command"},
+    "--speed": {"metavar": "X", "type": _speed, "default": 1.0, "help": "times faster than real time"},
+}
+EVERYWHERE = "--study --json --headless --seed"
+CHOICE = "--set --decoder"
+SOURCE = "--stream --channels --unit"
+SITTING = f"--session --simulate --fast {CHOICE}"
+
+
+def parser() -> Parser:
+    top = Parser(
+        prog="bciloop",
+        description="EEG brain-computer-interface experiments: calibrate, play with live feedback, export BIDS.",
+        epilog="Start with `bciloop demo`.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="store_true", help="print the version")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str, optional: str = "", required: str = "") -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        for flag in f"{required} {optional} {EVERYWHERE}".split():
+            sub.add_argument(flag, required=flag in required.split(), **FLAGS[flag])
+        return sub
+
+    demo = command(
+        "demo", "a virtual participant calibrates and plays; then a report and BIDS", f"--subject {SITTING}"
+    )
+    demo.add_argument("protocol", nargs="?", default="speller", **PROTOCOL)
+
+    live = f"{SITTING} {SOURCE} --peer"
+    calibrate = command("calibrate", "record, train this person's model, and report", live, "--subject")
+    calibrate.add_argument("protocol", **PROTOCOL)
+
+    play = command("play", "run live with that person's newest model", f"--model {live}", "--subject")
+    play.add_argument("protocol", **PROTOCOL)
+
+    command("export", "write the study as a BIDS dataset", required="--out")
+
+    protocols = command("protocols", "list the protocols, or print one as TOML to edit", CHOICE)
+    protocols.add_argument("protocol", nargs="?", **PROTOCOL)
+
+    train = command("train", "train a model on recordings", f"--out {CHOICE} {SOURCE}")
+    train.add_argument("protocol", **PROTOCOL)
+    train.add_argument("recordings", nargs="+", **RECORDING)
+
+    decode = command(
+        "decode", "write a model's decisions on a recording as TSV", f"--self-paced {SOURCE}", "--out"
+    )
+    decode.add_argument("model", **FLAGS["--model"])
+    decode.add_argument("recording", **RECORDING)
+
+    replay = command(
+        "replay", "publish a file over LSL, as an amplifier would", f"--speed --model --out {SOURCE} --peer"
+    )
+    replay.add_argument("recording", **RECORDING)
+
+    report = command("report", "report on a run, a person or the whole study", "--subject --out")
+    report.add_argument("run", nargs="?", metavar="RUN", type=_path, help="a run's folder or recording")
+    return top

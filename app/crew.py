@@ -1,0 +1,111 @@
+"""A run's processes, seen from the command that starts them."""
+
+import json
+import os
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from ..protocols.errors import UserError
+from .job import Job
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ENDING_ORDER = ("recorder", "decoder", "paradigm", "participant")  # the recorder drains the others' outlets
+
+
+class Status(NamedTuple):
+    role: str
+    word: str
+    detail: Any = None
+
+
+class Crew:
+    """Starts a process for each role, in this command's process group, and ends them all on leaving."""
+
+    def __init__(self, job: Job, roles: Iterable[str], log_file: Path) -> None:
+        self._log_file = log_file
+        self._statuses: queue.SimpleQueue[Status] = queue.SimpleQueue()
+        self._processes: dict[str, subprocess.Popen[str]] = {}
+        self._readers: list[threading.Thread] = []
+        for role in roles:
+            with log_file.open("ab") as errors:
+                self._processes[role] = subprocess.Popen(
+                    [sys.executable, "-P", "-m", f"{__package__}.worker", role],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=errors,
+                    text=True,
+                    bufsize=1,
+                    env=os.environ | ONE_THREAD,
+                )
+            self._write(role, asdict(job))
+            self._readers.append(threading.Thread(target=self._read, args=(role,), daemon=True))
+            self._readers[-1].start()
+
+    def order(self, role: str, word: str, detail: Any = None) -> None:
+        if role in self._processes:
+            self._write(role, [word, detail])
+
+    def status(self, timeout: float) -> Status | None:
+        """The next thing that a process says. Its failure or death raises here."""
+        try:
+            status = self._statuses.get(timeout=timeout)
+        except queue.Empty:
+            return None
+        if status.word == "error":
+            raise UserError(status.detail)
+        if status.word == "died":
+            raise UserError(
+                f"The {status.role} process stopped unexpectedly; see {self._log_file} for the cause; "
+                "anything recorded is kept."
+            )
+        return status
+
+    def expect(self, word: str, roles: Iterable[str] | None = None, timeout: float = 120.0) -> Any:
+        """Wait until these roles, or all, have said `word`, and return the last one's detail."""
+        waiting, deadline, detail = set(roles or self._processes), time.monotonic() + timeout, None
+        while waiting:
+            if time.monotonic() > deadline:
+                raise UserError(
+                    f"The {min(waiting)} process is not answering; see {self._log_file}, and try again."
+                )
+            if (status := self.status(0.2)) and status.word == word:
+                waiting.discard(status.role)
+                detail = status.detail
+        return detail
+
+    def _write(self, role: str, message: Any) -> None:
+        with suppress(OSError):  # its reader reports a death
+            print(json.dumps(message), file=self._processes[role].stdin)
+
+    def _read(self, role: str) -> None:
+        for line in self._processes[role].stdout or ():
+            with suppress(ValueError, TypeError):  # something printed before the worker took its output over
+                self._statuses.put(Status(role, *json.loads(line)))
+        self._statuses.put(Status(role, "died"))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for role in sorted(self._processes, key=ENDING_ORDER.index):
+            process = self._processes[role]
+            with suppress(OSError):
+                if process.stdin:
+                    process.stdin.close()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+        for reader, process in zip(self._readers, self._processes.values(), strict=True):
+            reader.join()
+            if process.stdout:
+                process.stdout.close()

@@ -1,0 +1,72 @@
+"""A whole run in one process on a virtual clock: the same rules, decoder and file, without the waiting."""
+
+from collections import Counter
+from pathlib import Path
+
+from ..acquisition.headers import DECISIONS, INTENTS, MARKERS, VIRTUAL_EEG, eeg_header, marker_header
+from ..acquisition.xdf import XdfWriter
+from ..decode.model import Model
+from ..paradigms import loop
+from ..protocols.events import Event
+from ..study.header import Header
+from .job import Job
+from .live import LiveDecoder
+
+START = 1000.0
+CHUNK = 0.045  # the least seconds of EEG that the virtual amplifier sends at once
+
+
+class _VirtualLab:
+    def __init__(self, job: Job, writer: XdfWriter) -> None:
+        settings = job.protocol["participant"]
+        header = eeg_header(VIRTUAL_EEG, settings["sfreq"], settings["channels"], simulated=True)
+        self.now = self._sent_until = START
+        self._participant = job.participant(START)
+        self._decoder = LiveDecoder(Model.load(job.model), Header.parse(header)) if job.model else None
+        self._decisions: list[Event] = []
+        self._writer = writer
+        self._streams = {VIRTUAL_EEG: writer.add_stream(header)}
+        self._streams |= {
+            name: writer.add_stream(marker_header(name)) for name in (MARKERS, DECISIONS, INTENTS)
+        }
+        self._numbers: Counter[str] = Counter()
+        for stream in self._streams.values():
+            writer.write_clock_offset(stream, START, 0.0)
+
+    def sleep(self, seconds: float) -> None:
+        self.now += seconds
+        if self.now - self._sent_until < CHUNK:
+            return
+        self._sent_until = self.now
+        samples, stamps = self._participant.read(self.now)
+        self._writer.write(self._streams[VIRTUAL_EEG], samples, stamps)
+        for intent in self._participant.take_intents():
+            self._send(INTENTS, intent)
+        if self._decoder:
+            self._decisions += [self._send(DECISIONS, event) for event in self._decoder.push(samples, stamps)]
+
+    def publish(self, event: Event) -> None:
+        marker = self._send(MARKERS, event)
+        self._participant.see(marker)
+        if self._decoder:
+            self._decoder.hear(marker)
+
+    def receive(self) -> list[Event]:
+        decisions, self._decisions = self._decisions, []
+        return decisions
+
+    def _send(self, stream: str, event: Event) -> Event:
+        """Record an event, and return it as it would come off the wire."""
+        self._numbers[stream] += 1
+        text = event.to_marker(self._numbers[stream])
+        self._writer.write(self._streams[stream], [[text]], [event.onset])
+        return Event.from_marker(text, event.onset)
+
+
+def run_fast(job: Job) -> None:
+    with XdfWriter(Path(job.recording)) as writer:
+        lab = _VirtualLab(job, writer)
+        lab.sleep(0.5)
+        screen = loop.NoScreen(lambda: lab.now, lab.sleep)
+        loop.run(job.rules(screen.period), screen, lab.publish, lab.receive, about=job.about())
+        lab.sleep(0.2)

@@ -1,0 +1,130 @@
+"""What each process of a run does. Each opens its outlets before its inlets, so none waits on another."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+from pylsl import local_clock
+
+from ..acquisition.headers import DECISIONS, INTENTS, MARKERS, VIRTUAL_EEG, restate
+from ..acquisition.inlets import Inlet, own
+from ..acquisition.outlets import EegOutlet, EventOutlet
+from ..acquisition.recorder import Recorder
+from ..protocols.errors import UserError
+from ..protocols.events import Event
+from .job import Job
+from .worker import Line
+
+SILENCE = 1.5  # seconds without a sample, after which the amplifier counts as lost
+
+
+def participant(job: Job, line: Line) -> None:
+    settings = job.protocol["participant"]
+    eeg = EegOutlet(VIRTUAL_EEG, job.token, settings["sfreq"], settings["channels"], simulated=True)
+    intents = EventOutlet(INTENTS, job.token)
+    person = job.participant(local_clock())
+    screen = Inlet(own(MARKERS, job.token))
+    line.say("ready")
+    while not line.closed.wait(0.02):
+        now = local_clock()  # read first, so that every event before it has been seen
+        for event in screen.events():
+            person.see(event)
+        eeg.push(*person.read(now))
+        for intent in person.take_intents():
+            intents.push(intent)
+
+
+def paradigm(job: Job, line: Line) -> None:
+    markers = EventOutlet(MARKERS, job.token)
+    from ..paradigms import loop, restore_protocol
+    from ..paradigms.rules import QUIT
+
+    def publish(event: Event) -> None:
+        markers.push(event)
+        if event.trial_type in ("instruction", "trial", "feedback", "pause", "quit"):
+            line.say("event", event.to_row())
+
+    if job.headless:
+        screen = loop.NoScreen(local_clock)
+    else:
+        from ..paradigms.window import Window
+
+        screen = Window(restore_protocol(job.protocol), local_clock)
+    with closing(screen):
+        decisions = Inlet(own(DECISIONS, job.token)).events if job.model else tuple
+        rules, about = job.rules(screen.period), job.about()
+        line.ready()
+        loop.run(
+            rules,
+            screen,
+            publish,
+            decisions,
+            keys=lambda: [QUIT] if line.closed.is_set() else line.orders(),
+            about=about,
+        )
+    line.say("done")
+    line.closed.wait()  # the outlet must outlive its last markers' delivery
+
+
+def recorder(job: Job, line: Line) -> None:
+    names = [MARKERS, *([DECISIONS] if job.model else []), *([INTENTS] if job.virtual else [])]
+    eeg, markers, *others = _connect(job, names)
+    eeg.listen(0.1 if job.virtual else 0.5)
+    line.ready()
+    while len(eeg.pull()[1]) > 1000:  # drop what came while waiting
+        pass
+    headers = {eeg: restate(eeg.xml, job.labels, job.units)} | {
+        inlet: inlet.xml for inlet in [markers, *others]
+    }
+    announce, lost = {eeg: "recording", markers: "marked"}, False
+    try:
+        with Recorder(Path(job.recording), headers) as recording:
+            while not line.closed.wait(0.05):
+                recording.record()
+                for inlet in announce.keys() & recording.first_stamp.keys():
+                    line.say(announce.pop(inlet), recording.first_stamp[inlet])
+                if lost != (local_clock() - recording.last_heard[eeg] > SILENCE):
+                    lost = not lost
+                    line.say("lost" if lost else "back")
+            recording.record()
+    except OSError as error:
+        raise UserError(
+            f"Cannot write {job.recording} ({error.strerror}); free some space; what was recorded so far is kept."
+        ) from None
+
+
+def decoder(job: Job, line: Line) -> None:
+    decisions = EventOutlet(DECISIONS, job.token)
+    from ..decode.model import Model
+    from ..study.header import Header
+    from .live import LiveDecoder
+
+    eeg, markers = _connect(job, [MARKERS])
+    live = LiveDecoder(Model.load(job.model), Header.parse(restate(eeg.xml, job.labels, job.units)))
+    if job.recording:  # a replay sends nothing until we are ready
+        eeg.listen(0.1 if job.virtual else 0.5)
+    first = line.ready()  # start on the recording's first sample, as a replay of it will
+    started = finishing = done = False
+    while not (done or line.closed.is_set()):
+        samples, stamps = eeg.pull(0.2 if finishing else 0.05)
+        if not started:
+            skip = np.append(stamps >= first - 1e-6, True).argmax()
+            samples, stamps, started = samples[skip:], stamps[skip:], skip < len(stamps)
+        for marker in markers.events():
+            live.hear(marker)
+        done = finishing and not len(stamps)
+        for event in live.push(samples, stamps + eeg.offset, last=done):
+            decisions.push(event)
+        finishing = finishing or "finish" in line.orders()
+    line.say("done")
+    line.closed.wait()
+
+
+def _connect(job: Job, names: list[str]) -> list[Inlet]:
+    """The EEG, then the run's own streams of these names. Connecting is slow, so do all at once."""
+    with ThreadPoolExecutor() as pool:
+        return list(pool.map(Inlet, [job.eeg, *(own(name, job.token) for name in names)]))
+
+
+ROLES = {"participant": participant, "paradigm": paradigm, "recorder": recorder, "decoder": decoder}

@@ -1,0 +1,81 @@
+"""The entry point of a run's processes, and their line to the supervisor.
+
+Data travels over LSL alone. Standard input and output carry only orders and status, a JSON list a line.
+A worker ends when its standard input closes, which also happens when the supervisor is killed.
+"""
+
+import json
+import logging
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from typing import Any
+
+from ..protocols.errors import UserError
+from .job import Job
+
+GRACE = 5.0  # seconds that a worker may take to end by itself
+
+
+class Line:
+    def __init__(self) -> None:
+        self._out = os.fdopen(os.dup(1), "w", buffering=1)
+        os.dup2(2, 1)  # whatever libraries print goes to the log
+        self._in = os.fdopen(os.dup(0))
+        self.job = Job(**json.loads(self._in.readline()))
+        self.closed = threading.Event()
+        self._orders: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        for line in self._in:
+            self._orders.put(json.loads(line))
+        self.closed.set()
+        self._orders.put(["closed", None])
+        time.sleep(GRACE)
+        os._exit(1)
+
+    def say(self, status: str, detail: Any = None) -> None:
+        try:
+            self._out.write(json.dumps([status, detail]) + "\n")
+        except OSError:
+            self.closed.set()
+
+    def orders(self) -> list[str]:
+        """Those given since the last call."""
+        return [self._orders.get()[0] for _ in range(self._orders.qsize())]
+
+    def ready(self) -> Any:
+        """Report ready, wait for the order to go, and return what came with it."""
+        self.say("ready")
+        order, detail = self._orders.get()
+        if order != "go":
+            raise SystemExit
+        return detail
+
+
+def main(role: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the supervisor ends us, in the right order
+    logging.basicConfig(format=f"%(asctime)s {role}: %(message)s")
+    line = Line()
+    try:
+        from ..acquisition.network import confine
+        from .roles import ROLES
+
+        confine(line.job.peers, strict=line.job.virtual)
+        ROLES[role](line.job, line)
+    except UserError as error:
+        line.say("error", str(error))
+    except SystemExit:
+        pass
+    except Exception:
+        logging.exception("crashed")
+        os._exit(1)
+    os._exit(0)  # liblsl's and OpenGL's own threads can hang an orderly exit
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,68 @@
+"""The virtual participant at a speller: it attends to one symbol, and that symbol's flashes evoke an ERP."""
+
+from typing import Any, NamedTuple
+
+from ..protocols.events import Event
+from .brain import bump
+from .mind import Mind
+
+LAPSES = 0.04  # the share of target flashes that go unnoticed
+
+
+class Component(NamedTuple):
+    site: str
+    spread: float  # metres
+    latency: float  # seconds
+    width: float  # seconds
+    amplitude: float  # microvolts
+
+
+ANY_FLASH = [Component("Oz", 0.04, 0.11, 0.018, 1.0), Component("Oz", 0.04, 0.17, 0.022, -1.0)]
+TARGET = [
+    Component("PO7", 0.04, 0.22, 0.025, -2.6),  # N200
+    Component("PO8", 0.04, 0.22, 0.025, -3.0),
+    Component("Pz", 0.06, 0.34, 0.055, 4.6),  # P300
+]
+FACE = [
+    Component("Cz", 0.05, 0.18, 0.022, 2.2),  # vertex positive potential
+    Component("P8", 0.035, 0.18, 0.02, -1.5),  # N170
+    Component("Cz", 0.05, 0.48, 0.045, -2.0),  # N400
+]
+
+
+class SpellerMind(Mind):
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        shown = self.protocol.model_dump()
+        self._attended = TARGET + (FACE if shown["flash"]["style"] != "plain" else [])
+        self._patterns = {
+            part: self.brain.head.pattern(part.site, part.spread) for part in ANY_FLASH + TARGET + FACE
+        }
+        self._slowness = self.brain.head.trait("latency").uniform(0.92, 1.1)
+        self._message = self.protocol.participant.text.upper().replace(" ", "_") + "_"
+        self._typed = ""
+        self._target: str | None = None
+
+    def see(self, event: Event) -> None:
+        if event.trial_type == "cue":
+            self._target = event.label or self._next_key()
+            self.intend(event.onset, self._target)
+        elif event.trial_type == "feedback":
+            self._typed = str(event.extra.get("text", ""))
+        elif event.trial_type == "flash":
+            self._evoke(event.onset, ANY_FLASH, 1.0)
+            if self._target in event.items and self.rng.random() > LAPSES:
+                self._evoke(event.onset, self._attended, self.strength)
+
+    def _next_key(self) -> str:
+        """In free spelling: write the message over and over, and erase mistakes."""
+        wanted = self._message * (len(self._typed) // len(self._message) + 1)
+        return wanted[len(self._typed)] if wanted.startswith(self._typed) else "DEL"
+
+    def _evoke(self, onset: float, components: list[Component], gain: float) -> None:
+        gain *= self.rng.lognormal(0, 0.25)
+        for part in components:
+            latency = part.latency * self._slowness * self.rng.normal(1, 0.06)
+            self.brain.add(
+                onset, 0.75, self._patterns[part], bump(latency, part.width, gain * part.amplitude)
+            )
