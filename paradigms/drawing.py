@@ -36,13 +36,17 @@ class Sprite:
     """A picture on the graphics card, drawn pixel for pixel."""
 
     texture: Any
-    left: float  # pixels from the anchor to the lower left corner
-    bottom: float
+    quad: Any  # each corner's texture coordinates and its pixels from the anchor, as GL_T2F_V3F
 
     @classmethod
     def of(cls, picture: Image.Image, left: float, bottom: float) -> "Sprite":
-        rows = ImageOps.flip(picture).tobytes()
-        return cls(ImageData(picture.width, picture.height, "RGBA", rows).get_texture(), left, bottom)
+        """`left` and `bottom` are pixels from the anchor to the picture's lower left corner."""
+        texture = ImageData(*picture.size, "RGBA", ImageOps.flip(picture).tobytes()).get_texture()
+        quad = []
+        for corner, (right, top) in enumerate(((0, 0), (1, 0), (1, 1), (0, 1))):
+            quad += texture.tex_coords[3 * corner : 3 * corner + 2]
+            quad += round(left) + right * picture.width, round(bottom) + top * picture.height, 0
+        return cls(texture, (gl.GLfloat * len(quad))(*quad))
 
 
 @lru_cache(maxsize=32)
@@ -62,6 +66,13 @@ def _render(text: str, pixels: int, bold: bool, align: str) -> Sprite:
     return Sprite.of(picture, left, font.getbbox("H", anchor="ls")[1] // 2 - bottom)
 
 
+def undrawable(text: str) -> list[str]:
+    """The characters that the font lacks, and would show as empty boxes."""
+    font = _font(24, True)
+    box = bytes(font.getmask("\U0010ffff"))
+    return [character for character in text if bytes(font.getmask(character)) == box]
+
+
 class Canvas:
     """Draw inside `with canvas:`, which leaves OpenGL as it was, so PsychoPy's own stimuli can be mixed in.
 
@@ -76,9 +87,11 @@ class Canvas:
     def __enter__(self) -> Self:
         gl.glPushAttrib(gl.GL_ENABLE_BIT | gl.GL_CURRENT_BIT | gl.GL_COLOR_BUFFER_BIT | gl.GL_TEXTURE_BIT)
         gl.glUseProgram(0)
-        for unit in (gl.GL_TEXTURE1, gl.GL_TEXTURE0):  # PsychoPy leaves its masks on the second
-            gl.glActiveTexture(unit)
-            gl.glDisable(gl.GL_TEXTURE_2D)
+        gl.glPushClientAttrib(gl.GL_CLIENT_VERTEX_ARRAY_BIT)
+        gl.glActiveTexture(gl.GL_TEXTURE1)  # where PsychoPy leaves its masks
+        gl.glDisable(gl.GL_TEXTURE_2D)
+        gl.glActiveTexture(gl.GL_TEXTURE0)
+        gl.glEnable(gl.GL_TEXTURE_2D)
         gl.glTexEnvi(gl.GL_TEXTURE_ENV, gl.GL_TEXTURE_ENV_MODE, gl.GL_MODULATE)
         gl.glDisable(gl.GL_DEPTH_TEST)
         gl.glEnable(gl.GL_BLEND)
@@ -94,6 +107,7 @@ class Canvas:
         for matrix in (gl.GL_PROJECTION, gl.GL_MODELVIEW):
             gl.glMatrixMode(matrix)
             gl.glPopMatrix()
+        gl.glPopClientAttrib()
         gl.glPopAttrib()
 
     def pixel(self, x: float, y: float) -> tuple[int, int]:
@@ -109,7 +123,12 @@ class Canvas:
     def sprite(self, sprite: Sprite, x: float, y: float, *, tint: Colour = WHITE, opacity: float = 1) -> None:
         column, row = self.pixel(x, y)
         gl.glColor4ub(*tint, round(255 * opacity))
-        sprite.texture.blit(column + round(sprite.left), row + round(sprite.bottom))
+        # pyglet's own blit saves and restores OpenGL's state each time, which costs more than the drawing.
+        gl.glBindTexture(gl.GL_TEXTURE_2D, sprite.texture.id)
+        gl.glInterleavedArrays(gl.GL_T2F_V3F, 0, sprite.quad)
+        gl.glTranslatef(column, row, 0)
+        gl.glDrawArrays(gl.GL_QUADS, 0, 4)
+        gl.glTranslatef(-column, -row, 0)
 
     def text(
         self,
@@ -147,7 +166,9 @@ class Canvas:
         left, bottom = self.pixel(x - width / 2, y - height / 2)
         right, top = self.pixel(x + width / 2, y + height / 2)
         gl.glColor4ub(*colour, 255)
+        gl.glDisable(gl.GL_TEXTURE_2D)
         gl.glRecti(left, bottom, right, max(top, bottom + 1))
+        gl.glEnable(gl.GL_TEXTURE_2D)
 
     def rounded(self, width: float, height: float, *, radius: float, line: float | None = None) -> Sprite:
         """A white box with round corners, to tint: filled, or an outline `line` thick."""

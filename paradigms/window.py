@@ -56,7 +56,8 @@ class Window:
     def keys(self) -> list[str]:
         """Pressed since the last call. Closing the window counts as Esc."""
         keys = [str(key) for key in event.getKeys()]
-        return [*keys, QUIT] if self.window.winHandle.has_exit else keys
+        handle = self.window.winHandle
+        return [*keys, QUIT] if handle is None or handle.has_exit else keys
 
     def draw(self, view: Any) -> None:
         if view is not None:

@@ -68,6 +68,12 @@ def r_squared(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.divide(between, variance, out=np.zeros_like(between), where=variance > 0)
 
 
+def noise_peak(erps: Erps) -> float:
+    """Roughly the highest r² with no response: N · r² is then χ²(1), and the highest of m is near 2 ln m."""
+    independent = len(erps.names) * 2 * BAND[1] * np.ptp(TIMES)
+    return float(2 * np.log(independent) / sum(erps.counts))
+
+
 def _flashes(recording: Recording) -> tuple[np.ndarray, np.ndarray]:
     """The onsets of the flashes whose trial has a known target, and whether each lit it."""
     meant = {decision.trial: label for decision, label in judged(recording.events)}

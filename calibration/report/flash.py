@@ -15,12 +15,13 @@ from ...study.recording import Recording
 from ..metrics import bits_per_selection, summarise
 from ..outcome import judged
 from .accuracy import Summary, evidence, live_summary, percent
-from .erps import BAND, TIMES, Erps, average
+from .erps import BAND, TIMES, Erps, average, noise_peak
 from .page import Html, join, note, section, table, tag, tiles
 from .plots import BLUE, GREY, ORANGE, Scalp, front_to_back, plot
 
 MILLISECONDS = 1000 * TIMES
 CLASSIC = ("Cz", "Pz", "P8", "PO8", "Oz", "Fz")  # where the P300 and the responses to faces are looked for
+LABELLED = 64  # the most channel names on an axis
 WINDOWS = ((100, 200), (200, 300), (300, 400), (400, 500), (500, 600), (600, 700))  # ms, one map each
 
 
@@ -54,12 +55,14 @@ def _live_speed(recordings: Sequence[Recording]) -> Html | None:
     figures = [(f"{flashing:.1f} s", "of flashing for each choice")]
     summary, pause = live_summary(recordings), _pause(recordings)
     if pause is not None:
-        figures.append((f"{60 / (flashing + pause):.1f}", f"choices a minute, with {pause:.1f} s pauses"))
+        figures.append((f"{60 / (flashing + pause):.1f}", "choices a minute"))
     if summary["count"] and summary["chance"]:
         bits = 60 * bits_per_selection(summary["accuracy"], round(1 / summary["chance"]))
         figures.append((f"{bits / flashing:.1f} bit/min", "raw: over flashing time alone"))
         if pause is not None:
-            figures.append((f"{bits / (flashing + pause):.1f} bit/min", "practical: with the pauses"))
+            figures.append(
+                (f"{bits / (flashing + pause):.1f} bit/min", f"practical: with {pause:.1f} s pauses")
+            )
     return tiles(*figures)
 
 
@@ -112,8 +115,7 @@ def _stopping(held_out: Summary) -> Html | None:
     if not stopping or stopping["rule"] == "never":
         return None
     summary = summarise(round(stopping["accuracy"] * count), count, held_out["chance"])
-    return tag(
-        "p",
+    return note(
         f"Stopping early, as in play, would have taken {stopping['rounds']:.1f} rounds on average, with "
         f"{percent(summary['accuracy'])} right ({evidence(summary)}).",
     )
@@ -160,7 +162,7 @@ def responses(recordings: Sequence[Recording], model: Model | None) -> Html:
                 + (f" Left out for want of a position: {', '.join(unplaced)}." if unplaced else "")
             ),
         )
-    height = 1.3 + 0.11 * min(len(erps.names), 32)
+    height = 1.2 + 0.1 * min(len(erps.names), LABELLED)
     return join(
         section(
             "Responses to flashes",
@@ -178,7 +180,7 @@ def responses(recordings: Sequence[Recording], model: Model | None) -> Html:
             note(
                 "r² is the share of the signal's variance explained by whether a flash lit the target. It "
                 f"peaks at {erps.r2.max():.3f}, on {erps.names[row]} at {MILLISECONDS[column]:.0f} ms. "
-                f"Noise alone gives peaks of about {10 / (others + targets):.3f}."
+                f"Noise alone gives peaks of about {noise_peak(erps):.3f}."
             ),
         ),
     )
@@ -226,7 +228,7 @@ def _draw_r2(erps: Erps, figure: Figure) -> None:
     image = axes.imshow(
         erps.r2[order], "Purples", vmin=0, extent=extent, aspect="auto", interpolation="nearest"
     )
-    step = -(-count // 32)
-    axes.set_yticks(range(0, count, step), [erps.names[row][:20] for row in order[::step]], fontsize=7.5)
+    step = -(-count // LABELLED)
+    axes.set_yticks(range(0, count, step), [erps.names[row][:20] for row in order[::step]], fontsize=7)
     axes.set_xlabel("ms after the flash")
     figure.colorbar(image, label="r²", pad=0.015)

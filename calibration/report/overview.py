@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from ...decode.model import Model
 from ...protocols.errors import UserError
 from ...study.folder import Run
+from ...study.reading import read_recording
 from ..outcome import outcome
 from .accuracy import Summary, evidence, percent
 from .page import Html, banner, counted, join, note, page, section, table, tag
@@ -56,8 +57,6 @@ def overview_report(runs: Sequence[Run], *, title: str, folder: Path) -> str:
 
 
 def _read(run: Run) -> Entry:
-    from ...study.reading import read_recording
-
     entry = Entry(run)
     try:
         entry.started = f"{datetime.fromisoformat(run.info['started']):%Y-%m-%d %H:%M}"
@@ -133,7 +132,12 @@ def _draw_history(entries: Sequence[Entry], figure: Figure) -> None:
             label=None if label in labelled else label,
         )
         axes.hlines(
-            100 * summary["chance"], place - 0.5, place + 0.5, GREY, "dashed", None if place else "Chance"
+            100 * summary["chance"],
+            place - 0.5,
+            place + 0.5,
+            GREY,
+            "dashed",
+            label=None if place else "Chance",
         )
         labelled.add(label)
     places = range(0, len(entries), -(-len(entries) // 9))

@@ -35,7 +35,7 @@ STYLE = {
 }
 WIDTH, DPI = 9.6, 140
 FEWEST_ON_SCALP = 4  # electrodes that a map needs
-REACH = 0.45  # head radii from the nearest electrode, past which a map stays blank
+REACH = 0.75  # head radii from the nearest electrode, past which a map stays blank
 
 
 def plot(draw: Callable[[Figure], object], height: float, description: str) -> Html:
@@ -65,9 +65,16 @@ def _flat_positions() -> dict[str, np.ndarray]:
 
 
 def front_to_back(names: Sequence[str]) -> list[int]:
-    """The channels' rows from forehead to neck, then those without a known position."""
+    """The channels' rows from forehead to neck and left to right, then those without a known position."""
     known = _flat_positions()
-    return sorted(range(len(names)), key=lambda row: -known[names[row]][1] if names[row] in known else np.inf)
+
+    def place(row: int) -> tuple[float, float]:
+        if names[row] not in known:
+            return np.inf, 0
+        midline = names[row].rstrip("0123456789hz").replace("T", "C") + "z"  # FT7 is in the line of FCz
+        return -known.get(midline, known[names[row]])[1], known[names[row]][0]
+
+    return sorted(range(len(names)), key=place)
 
 
 class Scalp:
@@ -85,7 +92,7 @@ class Scalp:
         grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
         # A linear kernel hardly overshoots; the smoothing allows two names for one place.
         field = RBFInterpolator(self._points, values[self.rows], kernel="linear", smoothing=1e-6)(grid)
-        fade = ((REACH - cdist(grid, self._points).min(axis=1)) / 0.1).clip(0, 1)
+        fade = ((REACH - cdist(grid, self._points).min(axis=1)) / 0.3).clip(0, 1)
         image = axes.imshow(
             field.reshape(len(steps), -1),
             alpha=fade.reshape(len(steps), -1),

@@ -14,12 +14,17 @@ TOO_LATE = 0.01  # the share of late frames that earns a warning
 
 
 def quality(recordings: Sequence[Recording], model: Model | None) -> Html:
+    rows = [list(_facts(recording)) for recording in recordings]
+    for index, recording in enumerate(recordings):
+        same = index > 0 and recording.channels == recordings[index - 1].channels
+        rows[index] += [("Channels", "as above")] if same else _channels(recording)
+    if model and rows:
+        every = model.channels == recordings[-1].names()
+        rows[-1].append(("Decoded from", "every EEG channel" if every else ", ".join(model.channels)))
     tables = [
-        join(tag("p", tag("b", recording.name)) if recording.path else None, table((), _facts(recording)))
-        for recording in recordings
+        join(tag("p", tag("b", recording.name)) if recording.path else None, table((), facts))
+        for recording, facts in zip(recordings, rows, strict=True)
     ]
-    if model:
-        tables.append(table((), [("Decoded from", ", ".join(model.channels))]))
     return section("Screen and signal", *tables)
 
 
@@ -62,6 +67,9 @@ def _facts(recording: Recording) -> Iterator[tuple[str, str]]:
     if interrupted := of_type(events, INTERRUPTED):
         yield "Left out", f"{counted(len(interrupted), 'trial')} cut short by a pause or a quit"
     yield "Sampling", f"{recording.sfreq:g} Hz for {recording.duration:.1f} s"
+
+
+def _channels(recording: Recording) -> Iterator[tuple[str, str]]:
     for kind in dict.fromkeys(channel.kind for channel in recording.channels):
         names = recording.names(kind)
         yield counted(len(names), f"{kind.upper()} channel"), ", ".join(names)

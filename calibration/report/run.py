@@ -79,7 +79,7 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
         tone, headline = "fair", "Better than guessing, but with many errors"
         advice = "A longer calibration, or more time for each choice, may help."
     else:
-        tone, headline, advice = "good", "Ready to play" if model else "The run went well", ""
+        tone, headline, advice = "good", "The calibration worked" if model else "The run went well", ""
     plain = f"{summary['correct']} of {counted(summary['count'], 'choice')} came out as meant. {advice}"
     auc = [(f"{summary['auc']:.2f}", "held-out AUC; 0.5 by chance")] if summary.get("auc") is not None else []
     return tag(

@@ -33,6 +33,10 @@ class SpellerRules(Rules[Settings]):
         self.free = self.mode == "play" and not self.protocol.play.text
         self.groups = flash_groups(grid.groups, len(grid.rows), len(grid.rows[0]))
         self.view = View(self.protocol.labels(free=self.free), typed="" if self.mode == "play" else None)
+        # A flash is on, and then off, for whole frames.
+        flash, period = self.protocol.flash, self.period
+        self._on = max(round(flash.duration / period), 1) * period
+        self._interval = max(round(flash.interval / period) * period, self._on + period)
         self._flashes = 0
         self._answer: Event | None = None  # the decision on the latest trial
         self._flashed_until: float | None = None  # when the trial just before this part ended
@@ -85,9 +89,9 @@ class SpellerRules(Rules[Settings]):
 
     def _select(self, target: str | None, rounds: int, block: int) -> Frames:
         """One trial: time to find the letter, then flashes until the decoder answers or they run out."""
-        timing, flash = self.protocol.timing, self.protocol.flash
+        timing = self.protocol.timing
         search = timing.search
-        if timing.feedback_in_search and self._flashed_until is not None:
+        if self.mode == "play" and timing.feedback_in_search and self._flashed_until is not None:
             search = max(search - (self.frame.time - self._flashed_until), search / 2)
         self._answer = self._flashed_until = None
         self.emit(Event("cue", duration=search, trial=self.next_trial, label=target))
@@ -95,7 +99,7 @@ class SpellerRules(Rules[Settings]):
             replace(self.view, cue=self.view.labels.index(target) if target else None), search
         )
 
-        longest = rounds * len(self.groups) * flash.interval
+        longest = rounds * len(self.groups) * self._interval
         trial = self.begin_trial(
             target, self.view.labels, longest, block=block, round_length=len(self.groups)
         )
@@ -113,7 +117,6 @@ class SpellerRules(Rules[Settings]):
 
     def _flashing(self, trial: int, rounds: int) -> Frames:
         flash, previous = self.protocol.flash, -1
-        on = max(round(flash.duration / self.period), 1) * self.period
         for number in range(1, rounds + 1):
             order = self.rng.permutation(len(self.groups))
             while order[0] == previous:  # a group that flashed twice running would look like one flash
@@ -125,9 +128,9 @@ class SpellerRules(Rules[Settings]):
                 self._flashes += 1
                 items = tuple(self.view.labels[cell] for cell in cells)
                 extra = {"round": number, **({"picture": picture + 1} if flash.pictures else {})}
-                self.emit(Event("flash", duration=round(on, 6), trial=trial, items=items, extra=extra))
-                yield from self.hold(replace(self.view, lit=cells, picture=picture), on)
-                yield from self.hold(self.view, onset + flash.interval - self.frame.time)
+                self.emit(Event("flash", duration=round(self._on, 6), trial=trial, items=items, extra=extra))
+                yield from self.hold(replace(self.view, lit=cells, picture=picture), self._on)
+                yield from self.hold(self.view, onset + self._interval - self.frame.time)
 
     def _feedback(self, typed: str) -> Frames:
         """Write the decoder's choice after `typed`. In copy spelling, ? stands for no answer."""

@@ -1,11 +1,15 @@
 """The speller on the screen: a line of text above the grid."""
 
+import logging
+
 from psychopy import visual
 
 from ...stimuli_assets.pictures import FACE, load_picture
-from ..drawing import BAD, BLACK, CUE, DIM, GOOD, LINE, MUTED, PANEL, WHITE, Canvas, Colour
+from ..drawing import BAD, BLACK, CUE, DIM, GOOD, MUTED, PANEL, WHITE, Canvas, Colour, undrawable
 from .rules import View
 from .settings import BACKSPACE, Settings
+
+log = logging.getLogger(__name__)
 
 WIDTH = 1.0  # of the text panel and the progress bar
 TEXT_Y, TEXT_SIZE, LINE_HEIGHT, SLOT = 0.42, 0.04, 0.054, 0.039
@@ -34,6 +38,8 @@ class Scene:
         self._tile = canvas.rounded(0.9 * side, 0.9 * side, radius=0.14 * side)
         self._panel = canvas.rounded(WIDTH, 2 * LINE_HEIGHT + 0.016, radius=0.016)
         self._warm_up(protocol)
+        if missing := undrawable(protocol.grid.symbols):
+            log.warning("The font lacks %s, which will show as boxes; change grid.rows.", " ".join(missing))
 
     def draw(self, view: View) -> None:
         with self._canvas:
@@ -96,8 +102,6 @@ class Scene:
                 self._letter(typed[index], x, TEXT_Y - offset, BLACK if wrong else WHITE)
             elif not prompt and index == len(typed):
                 canvas.box(x - 0.3 * SLOT, TEXT_Y, 0.003, 0.046, CUE)
-            elif offset:
-                canvas.box(x, TEXT_Y - offset, 0.005, 0.005, LINE)
 
     def _letter(self, letter: str, x: float, y: float, colour: Colour) -> None:
         self._canvas.text(letter, x, y, TEXT_SIZE, colour, bold=True)

@@ -1,0 +1,91 @@
+"""How long a frame's draw calls take, against the usual way in PsychoPy. Needs a display.
+
+xvfb-run -a -s "-screen 0 1280x720x24" python -m benchmarks.drawing
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count, islice
+from typing import Any
+
+import numpy as np
+from psychopy import visual
+
+from bciloop.paradigms import load_protocol, rules_class
+from bciloop.paradigms.rules import Frame, Message
+from bciloop.paradigms.window import Window
+from bciloop.protocols.events import Event, of_type
+from bciloop.protocols.settings import Protocol
+
+Draw = Callable[[Any], None]
+
+BUDGET = 4.0  # ms
+FRAMES = 600
+
+
+def text_grid(window: visual.Window) -> Draw:
+    """36 TextStim that never change: a speller without faces, prompt or feedback."""
+    letters = [
+        visual.TextStim(window, symbol, pos=(cell % 6 / 7 - 0.36, 0.36 - cell // 6 / 7), height=0.07)
+        for cell, symbol in enumerate("ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789_")
+    ]
+
+    def draw(view: Any) -> None:
+        for letter in letters:
+            letter.draw()
+
+    draw(None)
+    return draw
+
+
+# name: protocol, settings, peer
+CASES: dict[str, tuple[str, dict[str, Any], Callable[[visual.Window], Draw]]] = {
+    "speller, semitransparent": ("speller", {"timing.search": 0.5}, text_grid),
+    "speller, plain": ("speller", {"timing.search": 0.5, "flash.style": "plain"}, text_grid),
+    "cheng2017": ("cheng2017", {"timing.search": 0.5}, text_grid),
+}
+
+
+def views(protocol: Protocol) -> Iterator[Any]:
+    """The views of a play in which each trial gets its first choice as the answer after 1.5 s."""
+    rules, due = rules_class(protocol)(protocol, "play", seed=0), {}
+    for frame in count():
+        view, events = rules.step(Frame(frame / 60, due.get(frame, ())))
+        if view is None:
+            return
+        for trial in of_type(events, "trial"):
+            due[frame + 90] = [Event("decision", trial=trial.trial, label=trial.choices[0])]
+        if not isinstance(view, Message):
+            yield view
+
+
+def milliseconds(screen: Window, draw: Callable[[], None]) -> tuple[float, float]:
+    """Of the draw calls, and of those with the flip."""
+    start = time.perf_counter()
+    draw()
+    drawn = time.perf_counter()
+    screen.window.flip()
+    return 1000 * (drawn - start), 1000 * (time.perf_counter() - start)
+
+
+def main() -> None:
+    print(f"Milliseconds a frame; the budget for draw calls is {BUDGET:g}.\n")
+    print("| scene | median | 99th | with flip | peer's median | peer's 99th | peer with flip | ratio |")
+    print("|---" * 8 + "|")
+    for name, (source, settings, make_peer) in CASES.items():
+        protocol = load_protocol(source, settings)
+        screen = Window(protocol, time.perf_counter)
+        drawers = screen.draw, make_peer(screen.window)
+        screen.window.flip()
+        # Turn about, so that both meet the same load.
+        shown = islice(views(protocol), FRAMES)
+        times = np.array([[milliseconds(screen, partial(draw, view)) for draw in drawers] for view in shown])
+        screen.close()
+        median, worst = np.percentile(times, [50, 99], axis=0)
+        cells = [figure for who in (0, 1) for figure in (median[who, 0], worst[who, 0], median[who, 1])]
+        print(f"| {name} |", *(f"{cell:.2f} |" for cell in (*cells, median[0, 0] / median[1, 0])))
+
+
+if __name__ == "__main__":
+    main()
