@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 from sklearn.metrics import roc_auc_score
 
 from ..decode.estimator import Decoder
@@ -84,7 +83,7 @@ def train_flashes(model: Model, recipe: Recipe, recordings: Sequence[Recording])
 
 def _fit(recipe: Recipe, letters: Sequence[Letter]) -> Decoder:
     epochs = np.concatenate([letter.epochs for letter in letters])
-    return clone(recipe.estimator).fit(epochs, np.concatenate([letter.targets for letter in letters]))
+    return recipe.estimator.fresh().fit(epochs, np.concatenate([letter.targets for letter in letters]))
 
 
 def _evidence(letters: Sequence[Letter]) -> dict[str, Any]:

@@ -1,9 +1,9 @@
 """The base of every decoder: a scikit-learn classifier whose fitted state is arrays and JSON."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
@@ -20,6 +20,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         Decoder.by_name[cls.__name__] = cls
+
+    def fresh(self) -> Self:
+        """An unfitted copy."""
+        return cast(Self, clone(self))
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> "Decoder":
         raise NotImplementedError

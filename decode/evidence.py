@@ -1,6 +1,15 @@
-"""From the scores of a trial's flashes to a choice, and when to stop."""
+"""From the scores of a trial's flashes to a choice, and when to stop.
+
+A score, standardised to z, is the output of a matched filter. If the choice that a person attends to draws a
+response of size aᵢ from flash i (0 where it is not lit), its log-likelihood ratio against no response is
+
+    d Σᵢ aᵢ zᵢ − d²/2 Σᵢ Σⱼ aᵢ aⱼ r(tᵢ − tⱼ)
+
+where d is the separation of targets from the rest, and r the correlation of scores whose epochs overlap.
+"""
 
 import math
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,15 +18,45 @@ import numpy as np
 from ..protocols.events import Event
 
 INATTENTION = 0.1  # the prior probability that the person attends to none of the choices
+OVERLAP = 1.0  # seconds beyond which two scores are independent
+OUTLIER = 2.5  # a score counts as at most this many standard deviations beyond either class
+REFRACTORY, RECOVERY = 0.5, 0.3  # the share of the response lost just after a target; seconds to regain it
+
+
+def response_size(since: np.ndarray) -> np.ndarray:
+    """The response to a target `since` seconds after the one before, out of 1 (after Citi et al. 2010)."""
+    return 1 - REFRACTORY * np.exp(-np.maximum(since, 0) / RECOVERY)
 
 
 def fit_evidence(trials: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> dict[str, Any]:
-    """What a score is worth, from each trial's held-out scores, its flashes' onsets and which were targets."""
-    scores, _, targets = (np.concatenate(column) for column in zip(*trials, strict=True))
-    low, high = scores[~targets].mean(), scores[targets].mean()
-    spread = max(float(np.std(scores - np.where(targets, high, low))), 1e-12)
-    separation = (high - low) / spread - math.sqrt(1 / targets.sum() + 1 / (~targets).sum())
-    return {"centre": float(low), "spread": spread, "separation": max(float(separation), 1e-3)}
+    """What a score is worth, from each trial's held-out scores, flash onsets and target flags.
+
+    The separation is lowered by its standard error, so that a lucky calibration does not make for haste.
+    """
+    scores, onsets, targets = (np.concatenate(column) for column in zip(*trials, strict=True))
+    steps = np.concatenate([np.diff(times) for _, times, _ in trials])
+    interval = max(float(np.median(steps)), 0.01) if len(steps) else OVERLAP
+    lags = np.arange(math.ceil(OVERLAP / interval) + 1)
+    sizes = np.zeros(len(scores))
+    since = np.diff(onsets[targets], prepend=-np.inf)
+    sizes[targets] = response_size(np.where(since > 0, since, np.inf))  # time restarts with each recording
+
+    correlations, centre, slope, spread = (lags == 0) * 1.0, 0.0, 0.0, 1.0
+    for _ in range(3):  # the response spreads to neighbours by r, which is measured on what it leaves
+        expected = np.convolve(sizes, np.r_[correlations[:0:-1], correlations])[lags[-1] :][: len(sizes)]
+        centre, slope = np.linalg.lstsq(np.c_[np.ones(len(sizes)), expected], scores)[0]
+        noise = scores - centre - slope * expected
+        spread = max(float(noise.std()), 1e-12)
+        products = np.array([noise[lag:] @ noise[: max(len(noise) - lag, 0)] for lag in lags])
+        correlations = products / (len(noise) * spread**2) * (1 - lags / lags[-1])
+    error = math.sqrt(1 / targets.sum() + 1 / (~targets).sum())
+    return {
+        "centre": float(centre),
+        "spread": spread,
+        "separation": max(float(slope / spread - error), 1e-3),
+        "lags": (lags * interval).tolist(),
+        "correlations": correlations.tolist(),
+    }
 
 
 class Tally:
@@ -31,19 +70,32 @@ class Tally:
         self._index = {choice: index for index, choice in enumerate(self.choices)}
         self._log_ratios = np.zeros(len(self.choices))
         self._sums = np.zeros(len(self.choices))
+        self._last_lit = np.full(len(self.choices), -np.inf)
+        self._recent: deque[tuple[float, np.ndarray]] = deque()  # the onsets and sizes of overlapping flashes
         self._leaders: list[int | None] = []  # after each round, by summed scores
 
     def add(self, flash: Event, score: float) -> None:
         """Count the next flash. Its score is NaN if its samples are missing."""
         self.flashes += 1
+        lit = [self._index[item] for item in flash.items if item in self._index]
+        sizes = np.zeros(len(self.choices))
+        sizes[lit] = response_size(flash.onset - self._last_lit[lit])
+        self._last_lit[lit] = flash.onset
         if math.isfinite(score):
-            lit = [self._index[item] for item in flash.items if item in self._index]
-            d = self._evidence["separation"]
             z = (score - self._evidence["centre"]) / self._evidence["spread"]
-            self._log_ratios[lit] += d * (min(max(z, -2.5), d + 2.5) - d / 2)
             self._sums[lit] += z
+            self._weigh(flash.onset, sizes, z)
         if self.flashes % self.round_length == 0:
             self._leaders.append(int(self._sums.argmax()) if self._sums.any() else None)
+
+    def _weigh(self, onset: float, sizes: np.ndarray, z: float) -> None:
+        d, lags, correlations = (self._evidence[key] for key in ("separation", "lags", "correlations"))
+        while self._recent and onset - self._recent[0][0] > lags[-1]:
+            self._recent.popleft()
+        overlaps = np.interp([onset - earlier for earlier, _ in self._recent], lags, correlations)
+        spill = overlaps @ np.array([earlier for _, earlier in self._recent])
+        self._log_ratios += d * sizes * (min(max(z, -OUTLIER), d + OUTLIER) - d * (sizes / 2 + spill))
+        self._recent.append((onset, sizes))
 
     def posterior(self) -> np.ndarray:
         """Each choice's probability. What is missing from 1 is the chance that none was attended."""

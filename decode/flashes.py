@@ -85,7 +85,8 @@ class FlashListener(Listener):
         decisions = []
         while self._trials and (self._weigh(self._trials[0], final) or final or self._over(self._trials[0])):
             trial = self._trials.popleft()
-            self._numbered.pop(trial.event.trial, None)
+            if self._numbered.get(trial.event.trial) is trial:
+                del self._numbered[trial.event.trial]
             if flashes := trial.tally.flashes:
                 label, confidence = trial.tally.best(self.options)
                 extra = {"flashes": flashes, "rounds": round(flashes / trial.tally.round_length, 3)}

@@ -47,6 +47,39 @@ def block_toeplitz(lags: np.ndarray) -> np.ndarray:
     return blocks.transpose(0, 2, 1, 3).reshape(n_times * n_channels, -1)
 
 
+def spatial_covariance(X: np.ndarray) -> np.ndarray:
+    """The mean of x(t) x(t)ᵀ over epochs and times: (n_channels, n_channels)."""
+    samples = X.swapaxes(0, 1).reshape(X.shape[1], -1)
+    return samples @ samples.T / samples.shape[1]
+
+
+def epoch_weights(X: np.ndarray, spatial: np.ndarray) -> np.ndarray:
+    """Each epoch's inverse power after spatial whitening, as for Student-t noise: (n_epochs,), of mean 1.
+
+    A floor on the power keeps a stretch of flat signal from taking all the weight.
+    """
+    power = np.mean((np.linalg.inv(np.linalg.cholesky(spatial)) @ X) ** 2, axis=(1, 2))
+    weights = 1 / np.maximum(power, max(0.75 * float(np.median(power)), 1e-12))
+    return weights / weights.mean()
+
+
+def denoise_response(
+    response: np.ndarray, error: np.ndarray, spatial: np.ndarray, smoothness: float
+) -> np.ndarray:
+    """The posterior mean K (K + E)⁻¹ d of a measured (n_channels, n_times) response d with covariance E.
+
+    With many channels, the noise left in d harms LDA more than the noise in Σ. The empirical-Bayes prior
+    K = K_time ⊗ K_space says that the true response is smooth over `smoothness` samples, and lies at the
+    times and on the scalp patterns where d is strong against the `spatial` covariance of the background.
+    """
+    n_channels, n_times = response.shape
+    nearness = np.exp(-0.5 * (np.subtract.outer(np.arange(n_times), np.arange(n_times)) / smoothness) ** 2)
+    strength = nearness @ np.sum(response * _solve(spatial, response), axis=0) / nearness.sum(axis=1)
+    envelope = np.sqrt(strength / max(strength.mean(), 1e-12))
+    prior = np.kron(np.outer(envelope, envelope) * nearness, response @ response.T / n_times)
+    return (prior @ _solve(prior + error, response.T.ravel())).reshape(n_times, n_channels).T
+
+
 def inverse_scale(spread: np.ndarray) -> np.ndarray:
     """1 / `spread`, and 0 for a flat channel."""
     return np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 1e-9 * spread.max())
@@ -78,28 +111,41 @@ class BayesianLDA(Decoder):
 class ToeplitzLDA(Decoder):
     """LDA, w = Σ⁻¹(μ₁ − μ₀), for a stationary background (Sosulski & Tangermann 2022).
 
-    Σ then depends only on the lag between two samples, so far less data pins it down. It is moved towards
-    its diagonal by `shrinkage`.
+    Σ then depends only on the lag between two samples, so far less data pins it down. Channels are scaled
+    to one variance, and `ridge` times their total is added to Σ's diagonal, so dense caps get more of it.
+    Noisy epochs count for less. Unless `smoothness` (in samples) is None, μ₁ − μ₀ is cleaned by
+    `denoise_response`.
     """
 
-    def __init__(self, shrinkage: float = 0.01) -> None:
-        self.shrinkage = shrinkage
+    def __init__(self, ridge: float = 0.001, smoothness: float | None = 1.2) -> None:
+        self.ridge = ridge
+        self.smoothness = smoothness
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         self.classes_, second = two_classes(y)
-        means = np.array([X[~second].mean(axis=0), X[second].mean(axis=0)])
-        noise = X - means[second.astype(int)]
-        scale = inverse_scale(noise.std(axis=(0, 2)))[:, None]
-        lags = (1 - self.shrinkage) * lagged_covariances(noise * scale)
-        lags[0] += self.shrinkage * np.eye(X.shape[1])
-        difference = ((means[1] - means[0]) * scale).T
-        weights = linalg.cho_solve(linalg.cho_factor(block_toeplitz(lags)), difference.ravel())
-        self.coef_ = weights.reshape(difference.shape).T * scale
+        scale = inverse_scale(X.std(axis=(0, 2)))[:, None]
+        scaled, ridge = (X - X.mean(axis=0)) * scale, self.ridge * len(scale) * np.eye(len(scale))
+        spatial = spatial_covariance(scaled) + ridge
+        trust = epoch_weights(scaled, spatial)
+        means = np.array(
+            [np.average(scaled[rows], axis=0, weights=trust[rows]) for rows in (~second, second)]
+        )
+        lags = lagged_covariances((scaled - means[second.astype(int)]) * np.sqrt(trust)[:, None, None])
+        lags[0] += ridge
+        covariance, response = block_toeplitz(lags), means[1] - means[0]
+        if self.smoothness is not None:
+            error = covariance * (1 / trust[second].sum() + 1 / trust[~second].sum())
+            response = denoise_response(response, error, spatial, self.smoothness)
+        self.coef_ = _solve(covariance, response.T.ravel()).reshape(-1, len(scale)).T * scale
         self.intercept_ = _midway(np.tensordot(X, self.coef_), second)
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         return np.tensordot(X, self.coef_) + self.intercept_
+
+
+def _solve(positive: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return linalg.cho_solve(linalg.cho_factor(positive.T, lower=True, check_finite=False), right)
 
 
 def _midway(scores: np.ndarray, second: np.ndarray) -> float:

@@ -7,10 +7,16 @@ import numpy as np
 from scipy import signal
 
 
-def band_pass(band: tuple[float, float], sfreq: float, order: int) -> np.ndarray:
-    """Butterworth second-order sections. The top edge is kept under the Nyquist frequency."""
+def band_pass(band: tuple[float, float], sfreq: float, order: int | tuple[int, int]) -> np.ndarray:
+    """Butterworth second-order sections, of one `order` or one for each edge.
+
+    The top edge is kept under the Nyquist frequency.
+    """
     edges = band[0], min(band[1], 0.45 * sfreq)
-    return np.asarray(signal.butter(order, edges, "bandpass", fs=sfreq, output="sos"))
+    if isinstance(order, int):
+        return np.asarray(signal.butter(order, edges, "bandpass", fs=sfreq, output="sos"))
+    sides = zip(order, edges, ("highpass", "lowpass"), strict=True)
+    return np.vstack([np.asarray(signal.butter(*side, fs=sfreq, output="sos")) for side in sides])
 
 
 class CausalFilter:

@@ -20,14 +20,15 @@ class Recipe:
     settings: Mapping[str, Any]  # how its epochs are made: band in Hz, filter order, window in s, rate in Hz
 
 
-EVOKED = {"band": (0.5, 16.0), "order": 3, "window": (0.0, 0.8), "rate": 40.0}
+# A first-order high-pass does not ring after a blink, nor smear the response beyond the window.
+EVOKED = {"band": (0.3, 16.0), "order": (1, 4), "window": (0.0, 0.8), "rate": 40.0}
 CHENG = {"band": (0.5, 30.0), "order": 3, "window": (0.0, 0.8), "rate": 256 / 7}
 
 DECODERS: dict[str, dict[str, Recipe]] = {
     "flash": {
         "auto": Recipe(Blend(), EVOKED),
-        "toeplitz": Recipe(Blend([ToeplitzLDA()]), EVOKED),
-        "xdawn": Recipe(Blend([XdawnTangent()]), EVOKED),
+        "toeplitz": Recipe(Blend([(ToeplitzLDA(), 1.0)]), EVOKED),
+        "xdawn": Recipe(Blend([(XdawnTangent(), 1.0)]), EVOKED),
         "cheng2017": Recipe(BayesianLDA(), CHENG),
     },
 }

@@ -7,7 +7,9 @@ import numpy as np
 from scipy import linalg
 
 from .estimator import Decoder, two_classes
-from .lda import inverse_scale
+from .lda import inverse_scale, spatial_covariance
+
+FLOOR = 0.01  # added to the variances of an epoch, which are near 1, so that a flat one has a logarithm
 
 
 def matrix_function(matrices: np.ndarray, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -38,12 +40,13 @@ class XdawnTangent(Decoder):
     """Logistic regression on xDAWN covariances in the tangent space (Barachant & Congedo 2014).
 
     Each epoch is spatially filtered and stacked under the filtered mean response, so that its covariance
-    holds both its likeness to that response and its own power. `C` is the inverse of the penalty.
+    holds both its likeness to that response and its own power. `ridge` is as in `ToeplitzLDA`, and `C`
+    is the inverse of the regression's penalty.
     """
 
-    def __init__(self, n_filters: int = 4, shrinkage: float = 0.01, C: float = 0.1) -> None:
+    def __init__(self, n_filters: int = 4, ridge: float = 0.001, C: float = 0.3) -> None:
         self.n_filters = n_filters
-        self.shrinkage = shrinkage
+        self.ridge = ridge
         self.C = C
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
@@ -52,9 +55,8 @@ class XdawnTangent(Decoder):
         self.classes_, second = two_classes(y)
         scale = inverse_scale(X.std(axis=(0, 2)))
         scaled = X * scale[:, None]
-        covariance = (1 - self.shrinkage) * np.cov(np.hstack(list(scaled))) + self.shrinkage * np.eye(
-            len(scale)
-        )
+        covariance = spatial_covariance(scaled - scaled.mean(axis=2, keepdims=True))
+        covariance += self.ridge * len(scale) * np.eye(len(scale))
         evoked = scaled[second].mean(axis=0) - scaled[~second].mean(axis=0)
         filters = xdawn_filters(evoked, covariance, self.n_filters)
         self.filters_, self.prototypes_ = filters * scale, filters @ evoked
@@ -72,4 +74,4 @@ class XdawnTangent(Decoder):
         prototypes = np.broadcast_to(self.prototypes_, (len(X), *self.prototypes_.shape))
         stacked = np.concatenate([prototypes, self.filters_ @ X], axis=1)
         stacked -= stacked.mean(axis=2, keepdims=True)
-        return stacked @ stacked.mT / X.shape[2] + self.shrinkage * np.eye(stacked.shape[1])
+        return stacked @ stacked.mT / X.shape[2] + FLOOR * np.eye(stacked.shape[1])
