@@ -137,7 +137,7 @@ def _draw_history(entries: Sequence[Entry], figure: Figure) -> None:
             place + 0.5,
             GREY,
             "dashed",
-            label=None if place else "Chance",
+            label="" if place else "Chance",
         )
         labelled.add(label)
     places = range(0, len(entries), -(-len(entries) // 9))
