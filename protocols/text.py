@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from pathlib import Path
 
 from .errors import UserError
@@ -16,22 +17,25 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise UserError(f"Cannot read {path} ({error.strerror}); check the path.") from None
     try:
-        text = content.decode(_encoding(content, path))
+        text = _decode(content, path)
     except UnicodeDecodeError:
         raise UserError(f"{path} is not readable text; save it as UTF-8.") from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(content: bytes, path: Path) -> str:
+def _decode(content: bytes, path: Path) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
+        return content.decode("utf-16")
     if b"\0" in content[:2]:
-        return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le")
+    text = content.decode("utf-8-sig", "surrogateescape")  # so that one stray byte spoils nothing else
+    text, strays = re.subn(r"[\udc80-\udcff]", _as_windows_1252, text)
+    if strays:
         log.warning(
             "%s is not UTF-8, so it is read as Windows-1252; if letters look wrong, save it as UTF-8.", path
         )
-        return "cp1252"
-    return "utf-8-sig"
+    return text
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252")

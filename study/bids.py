@@ -86,9 +86,7 @@ def _add(run: Run, study: Study, sidecars: Sidecars, out: Path) -> None:
     try:
         check_label(run.subject, "--subject")
         check_label(run.session, "--session")
-        recording = read_recording(
-            run.recording, unit=run.info.get("unit"), channels=run.info.get("channels")
-        )
+        recording = read_recording(run.recording)
     except UserError as error:
         log.warning("Skipped %s. %s", run.folder, error)
         return
@@ -118,7 +116,8 @@ def _join_dataset(study: Study, sidecars: Sidecars, stage: Path, out: Path) -> N
         description = _read_json(out / DESCRIPTION)
         (stage / DESCRIPTION).unlink()
     else:
-        description = _read_json(stage / DESCRIPTION) | {"Name": study.root.name or "bciloop study"}
+        description = _read_json(stage / DESCRIPTION)
+        description["Name"] = study.root.name or "bciloop study"
         description.pop("Authors", None)  # placeholders
         description["GeneratedBy"].insert(0, {"Name": "bciloop", "Version": version("bciloop")})
         write_json(stage / DESCRIPTION, description)

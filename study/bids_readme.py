@@ -12,11 +12,11 @@ FILES = """## Files
 
 The EEG is in BrainVision format, as the amplifier sent it: bciloop did not filter or re-reference it.
 Each run's `_eeg.json` holds its `Protocol` (every setting), `Seed`, `Mode` and whether it is `Simulated`.
-A `calibrate` run gives no feedback and trains the participant's model; in a `play` run that model decides live.
+A `calibrate` run trains the participant's model; in a `play` run that model decides live.
 
-Each run's `_events.json` describes the columns and kinds of event in its `_events.tsv`. Onsets are seconds from
-the first sample. A stimulus's onset is the screen flip that first showed it, with no correction for the
-monitor's own delay. Read `label` and `items` as text: `1` and `NA` are possible labels.
+Each run's `_events.json` describes the columns and kinds of event in its `_events.tsv`. Onsets are seconds
+from the first sample. A stimulus's onset is the screen flip that first showed it, with no correction for
+the monitor's own delay. Read `label` and `items` as text: `1` and `NA` are possible labels.
 
 Samples under a `BAD_gap` event never arrived. They are filled with a straight line, so leave them out.
 

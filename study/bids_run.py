@@ -15,7 +15,7 @@ from ..protocols.events import GAP, Event, of_type
 from ..protocols.vocabulary import COLUMNS, TRIAL_TYPES
 from .folder import Run
 from .recording import Recording
-from .tables import event_columns, to_cell, write_events
+from .tables import event_columns, read_table, to_cell, write_events, write_table
 from .trials import with_targets
 
 LARGEST = 1e30  # BrainVision's float32 counts tenths of a microvolt, and cannot hold much more
@@ -35,6 +35,7 @@ def write_run(run: Run, recording: Recording, source_bytes: int, root: Path) -> 
     """Write a dataset of this one run into an empty folder. Fills the recording's gaps."""
     _bridge_gaps(recording)
     _write_signal(run, recording, root)
+    _clear_cutoffs(root / run_file(run, "channels.tsv"))
     events = with_targets(recording.events)
     write_events(root / run_file(run, "events.tsv"), events)
     write_json(root / run_file(run, "events.json"), _describe_events(events))
@@ -76,6 +77,12 @@ def _write_signal(run: Run, recording: Recording, root: Path) -> None:
         write_raw_bids(raw, path, format="BrainVision", allow_preload=True, verbose="error")
 
 
+def _clear_cutoffs(path: Path) -> None:
+    """mne-bids states a pass band from 0 Hz to half the rate, but the amplifier's filters are unknown."""
+    rows = [row | {"low_cutoff": None, "high_cutoff": None} for row in read_table(path, "name").values()]
+    write_table(path, rows, list(rows[0]))
+
+
 def _names(recording: Recording) -> list[str]:
     """The channels' names, without the characters that would break a header or a table."""
     return [re.sub(r'[\x00-\x1f"]', "_", channel.name) for channel in recording.channels]
@@ -88,6 +95,7 @@ def _describe_run(run: Run, recording: Recording) -> dict[str, Any]:
         "TaskName": run.task,
         "TaskDescription": protocol.get("description"),
         "SoftwareVersions": f"bciloop {run.info.get('version', '')}".strip(),
+        "HardwareFilters": "n/a",
         "OriginalChannelNames": {name: original for name, original in originals if original != name} or None,
         "Simulated": simulated,
         "Mode": run.info.get("mode"),

@@ -1,6 +1,7 @@
 """The study folder: who was recorded when, and where each run's files are."""
 
 import json
+import logging
 import re
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,6 +14,8 @@ from typing import Any
 from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
+
+log = logging.getLogger(__name__)
 
 FORMAT = 1
 
@@ -40,12 +43,15 @@ class Run:
 
     @cached_property
     def info(self) -> dict[str, Any]:
-        """`mode`, `seed`, `started`, `simulated`, `version`, `protocol` (every setting) and, in play, `model`."""
+        """`mode`, `seed`, `started`, `simulated`, `version`, `protocol` (in full) and, in play, `model`."""
         path = self.folder / "run.json"
         try:
-            return json.loads(path.read_text("utf-8"))
-        except (OSError, ValueError):
+            info = json.loads(path.read_text("utf-8-sig"))
+            datetime.fromisoformat(info["started"])
+            task_label(info["protocol"]["name"])
+        except (OSError, ValueError, LookupError, TypeError):
             raise UserError(f"{path} is damaged; restore it, or move its folder out of the study.") from None
+        return info
 
     @property
     def subject(self) -> str:
@@ -112,9 +118,9 @@ class Study:
                 )
 
     def runs(self, subject: str | None = None) -> list[Run]:
-        """The runs that recorded something, oldest first."""
+        """The runs that recorded something, oldest first. A damaged one is skipped with a warning."""
         found = (Run.holding(path) for path in self.root.glob(f"sub-{subject or '*'}/ses-*/run-*/run.json"))
-        runs = [run for run in found if run and run.recording.exists()]
+        runs = [run for run in found if run and _has_recording(run)]
         return sorted(runs, key=lambda run: (datetime.fromisoformat(run.info["started"]), run.number))
 
     def new_run(self, subject: str, session: str | None, protocol: Protocol, **info: Any) -> Run:
@@ -132,6 +138,14 @@ class Study:
         }
         write_whole(run.folder / "run.json", json.dumps(info, indent=1, ensure_ascii=False))
         return run
+
+
+def _has_recording(run: Run) -> bool:
+    try:
+        return run.recording.exists()
+    except UserError as error:
+        log.warning("Skipped a run. %s", error)
+        return False
 
 
 def _claim(folder: Path) -> bool:

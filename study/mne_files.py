@@ -31,6 +31,8 @@ def read_with_mne(path: Path, unit: str | None, labels: Sequence[str] | None) ->
 
     if path.suffix in (".eeg", ".vmrk") and path.with_suffix(".vhdr").is_file():
         path = path.with_suffix(".vhdr")
+    if path.suffix.lower() in (".mat", ".csv", ".tsv"):
+        raise UserError(f"{path} is in no EEG format that bciloop reads; convert it to BrainVision or FIF.")
     with warnings.catch_warnings(action="ignore"):
         raw = mne.io.read_raw(path, verbose="error")
         data = np.asarray(raw.get_data(verbose="error"))

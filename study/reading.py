@@ -26,10 +26,11 @@ def read_recording(
     channels: Sequence[str] | None = None,
     stream: str | None = None,
 ) -> Recording:
-    """Read XDF, a run's folder, or anything that MNE reads. `x_events.tsv` beside `x_eeg.vhdr` gives its events.
+    """Read XDF, a run's folder, or anything that MNE reads, with the events inside or beside it.
 
-    `unit` (V, mV, uV or nV) is that of the file's numbers, where its header is wrong or silent. `channels` names
-    every channel in order. `stream` is the name or number of the EEG stream in an XDF file with several.
+    `unit` (V, mV, uV or nV) is that of the file's numbers, where its header is wrong or silent.
+    `channels` names every channel, in order. `stream` is the name or number of the EEG stream in an
+    XDF file with several.
     """
     path = Path(path)
     if unit and not unit_named(unit):
@@ -43,7 +44,7 @@ def read_recording(
     except Exception as error:  # the readers of some twenty formats each fail in their own way
         reason = " ".join(str(error).split()).split(". ")[0].rstrip(".")[:200] or type(error).__name__
         raise UserError(
-            f"Cannot read {path} ({reason}); give a whole XDF, BrainVision, EDF, BDF, GDF, FIF or EEGLAB file."
+            f"Cannot read {path} ({reason}); give a whole XDF, BrainVision, EDF, FIF or other EEG file."
         ) from error
     if not recording.names() or not recording.data.size:
         raise UserError(f"{path} holds no EEG samples; use another recording.")

@@ -62,7 +62,7 @@ def _seconds(value: float) -> str:
 
 
 def read_table(path: Path, key: str, known: Iterable[str] = ()) -> dict[int, Row]:
-    """Rows by line number, below the header that has a `key` column. `known` columns may be spelled loosely."""
+    """Rows by line number, below the header with a `key` column. `known` ones may be spelled loosely."""
     lines = read_text(path).split("\n")
     start, delimiter, header = _find_header(lines, key, path)
     known = {key, *known}
@@ -100,7 +100,7 @@ def _split(line: str, delimiter: str, width: int | None = None) -> list[str]:
     if len(cells) != width and '"' in line:
         mark = re.escape(delimiter)
         cells = re.findall(rf"( *{QUOTED} *|[^{mark}]*){mark}", line + delimiter)
-    cells = [cell.strip() for cell in cells]
+    cells = [cell.replace("\0", "").strip() for cell in cells]
     return [cell[1:-1].replace('""', '"') if re.fullmatch(QUOTED, cell) else cell for cell in cells]
 
 
@@ -165,5 +165,5 @@ def _implied_type(values: Mapping[str, Any]) -> str:
     if "items" in given:
         return "flash"
     if "label" in given and "trial_type" not in values:
-        return "trial"
+        return "decision" if "confidence" in given else "trial"
     return str(values["value"]) if "value" in given else "event"

@@ -67,9 +67,8 @@ def write_xdf():
             for start in np.arange(0, seconds * SFREQ / true_sfreq, 0.5):
                 now = kept & (times >= start) & (times < start + 0.5)
                 for gain, stream in enumerate(eeg, 1):
-                    writer.write_clock_offset(
-                        stream, CLOCK + start, 1000.0
-                    )  # an amplifier on another computer
+                    if start % 5 == 0:  # the amplifier is on another computer
+                        writer.write_clock_offset(stream, CLOCK + start, 1000.0)
                     writer.write(stream, samples[now] * gain, times[now] + CLOCK - 1000)
                 for marker, onset in markers:
                     if start <= onset < start + 0.5:

@@ -65,6 +65,7 @@ def test_the_validator_asks_only_for_facts_that_the_export_lacks(dataset, valida
         "JSON_KEY_RECOMMENDED",
         "SIDECAR_KEY_RECOMMENDED",
         "NO_AUTHORS",
+        "TOO_FEW_AUTHORS",
     }
 
 
@@ -194,3 +195,11 @@ def test_other_peoples_files_are_never_touched(study, tmp_path, write_xdf):
         with pytest.raises(UserError, match="--out"):
             export(study, out)
     assert contents(tmp_path) == before
+
+
+def test_odd_channel_names_export(tmp_path, write_xdf, validate):
+    study = Study(tmp_path / "study")
+    write_xdf(path := new_run(study).recording, labels=("a,b", "Cz", "Cz", "électrode 1", "AccX"))
+    out = export(study, tmp_path / "bids")
+    assert read_recording(out / f"{FIRST}_eeg.vhdr").channels == read_recording(path).channels
+    assert not errors(validate(out))
