@@ -46,9 +46,9 @@ def cut_letters(model: Model, recording: Recording) -> Iterator[Letter]:
         if trial.label in trial.choices and (flashes := by_trial[trial.trial]):
             times = np.add.outer([flash.onset for flash in flashes], offsets)
             epochs = interpolate(filtered, times * recording.sfreq).swapaxes(0, 1)
-            whole = np.isfinite(epochs).all(axis=(1, 2))
+            whole = np.asarray(np.isfinite(epochs).all(axis=(1, 2)))
             targets = np.array([trial.label in flash.items for flash in flashes])
-            yield Letter(trial, flashes, whole, epochs[whole], targets[whole])
+            yield Letter(trial, flashes, whole, np.ascontiguousarray(epochs[whole]), targets[whole])
 
 
 def train_flashes(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:

@@ -51,6 +51,10 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
         raise UserError(f"A {model.family} model decides only within trials; leave out --self-paced.")
     if not self_paced and not of_type(recording.events, "trial"):
         raise UserError(f"There are no trials in {recording.name}; give it events with trial_type `trial`.")
+    if model.family == "flash" and not of_type(recording.events, "flash"):
+        raise UserError(
+            f"There are no flashes in {recording.name}; give it `flash` events with their `items`."
+        )
     return listener.replay(recording.pick(model.channels), recording.events)
 
 

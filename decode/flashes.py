@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..protocols.errors import UserError
 from ..protocols.events import Event
 from .evidence import Tally
 from .listener import Listener
@@ -43,7 +44,15 @@ class FlashListener(Listener):
 
     def __init__(self, model: Model, sfreq: float) -> None:
         super().__init__(model, sfreq)
-        self._filter, self._offsets = front_end(model.settings, sfreq)
+        try:
+            self._filter, self._offsets = front_end(model.settings, sfreq)
+            self._estimator, self._evidence = model.estimators["flash"], model.settings["evidence"]
+            # A dry run finds a damaged model before the first trial, and loads what scoring needs.
+            self._estimator.decision_function(np.zeros((1, len(model.channels), len(self._offsets))))
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            raise UserError(
+                f"The model is damaged or cannot run at {sfreq:g} Hz; make it again with `bciloop train`."
+            ) from error
         self._history = History(len(model.channels), sfreq, HISTORY)
         self._trials: deque[_Trial] = deque()  # undecided, oldest first
         self._numbered: dict[int | None, _Trial] = {}
@@ -65,7 +74,7 @@ class FlashListener(Listener):
             self._trials[-1].closed = True
         strays, self._strays = self._strays, []
         if event.choices:
-            trial = _Trial(event, Tally(event, self.model.settings["evidence"]))
+            trial = _Trial(event, Tally(event, self._evidence))
             trial.waiting.extend(
                 flash
                 for flash in strays
@@ -106,7 +115,7 @@ class FlashListener(Listener):
             times = flash.onset + self._offsets
             epoch = self._history.at(times)
             whole = np.isfinite(epoch).all()
-            score = self.model.estimators["flash"].decision_function(epoch[None])[0] if whole else math.nan
+            score = self._estimator.decision_function(epoch[None])[0] if whole else math.nan
             trial.tally.add(flash, float(score))
             last_sample = min(math.floor(times[-1] * self.sfreq) + 1, self._history.n_times - 1)
             trial.needed = max(last_sample, 0) / self.sfreq

@@ -33,10 +33,10 @@ def lagged_covariances(noise: np.ndarray) -> np.ndarray:
 
     Dividing by n_times at every lag tapers the long lags, and keeps the block-Toeplitz matrix positive.
     """
-    n_epochs, n_channels, n_times = noise.shape
-    by_time = np.ascontiguousarray(noise.transpose(2, 0, 1)).reshape(-1, n_channels)
-    lags = [by_time[d * n_epochs :].T @ by_time[: (n_times - d) * n_epochs] for d in range(n_times)]
-    return np.array(lags) / len(by_time)
+    n_epochs, _, n_times = noise.shape
+    spectra = np.ascontiguousarray(np.fft.rfft(noise, 2 * n_times).T)
+    cross_spectra = np.array([spectrum @ spectrum.conj().T for spectrum in spectra])
+    return np.fft.irfft(cross_spectra, axis=0)[:n_times] / (n_epochs * n_times)
 
 
 def block_toeplitz(lags: np.ndarray) -> np.ndarray:
@@ -49,8 +49,13 @@ def block_toeplitz(lags: np.ndarray) -> np.ndarray:
 
 def spatial_covariance(X: np.ndarray) -> np.ndarray:
     """The mean of x(t) x(t)ᵀ over epochs and times: (n_channels, n_channels)."""
-    samples = X.swapaxes(0, 1).reshape(X.shape[1], -1)
-    return samples @ samples.T / samples.shape[1]
+    return sum((epoch @ epoch.T for epoch in X), np.zeros((X.shape[1],) * 2)) / (len(X) * X.shape[2])
+
+
+def principal_filters(spatial: np.ndarray, n_components: int) -> np.ndarray:
+    """The (n_components, n_channels) strongest principal axes of the channels, scaled to unit variance."""
+    scale = inverse_scale(np.sqrt(np.diag(spatial)))
+    return linalg.eigh(spatial * np.outer(scale, scale))[1][:, -n_components:].T * scale
 
 
 def epoch_weights(X: np.ndarray, spatial: np.ndarray) -> np.ndarray:
@@ -113,18 +118,20 @@ class ToeplitzLDA(Decoder):
 
     Σ then depends only on the lag between two samples, so far less data pins it down. Channels are scaled
     to one variance, and `ridge` times their total is added to Σ's diagonal, so dense caps get more of it.
-    Noisy epochs count for less. Unless `smoothness` (in samples) is None, μ₁ − μ₀ is cleaned by
-    `denoise_response`.
+    Only their first `n_components` principal components are kept, which bounds the time to train. Noisy
+    epochs count for less. Unless `smoothness` (in samples) is None, `denoise_response` cleans μ₁ − μ₀.
     """
 
-    def __init__(self, ridge: float = 0.001, smoothness: float | None = 1.2) -> None:
+    def __init__(self, ridge: float = 0.001, smoothness: float | None = 1.2, n_components: int = 64) -> None:
         self.ridge = ridge
         self.smoothness = smoothness
+        self.n_components = n_components
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         self.classes_, second = two_classes(y)
-        scale = inverse_scale(X.std(axis=(0, 2)))[:, None]
-        scaled, ridge = (X - X.mean(axis=0)) * scale, self.ridge * len(scale) * np.eye(len(scale))
+        centred = X - X.mean(axis=0)
+        filters = principal_filters(spatial_covariance(centred), self.n_components)
+        scaled, ridge = filters @ centred, self.ridge * X.shape[1] * np.eye(len(filters))
         spatial = spatial_covariance(scaled) + ridge
         trust = epoch_weights(scaled, spatial)
         means = np.array(
@@ -136,7 +143,7 @@ class ToeplitzLDA(Decoder):
         if self.smoothness is not None:
             error = covariance * (1 / trust[second].sum() + 1 / trust[~second].sum())
             response = denoise_response(response, error, spatial, self.smoothness)
-        self.coef_ = _solve(covariance, response.T.ravel()).reshape(-1, len(scale)).T * scale
+        self.coef_ = filters.T @ _solve(covariance, response.T.ravel()).reshape(-1, len(filters)).T
         self.intercept_ = _midway(np.tensordot(X, self.coef_), second)
         return self
 

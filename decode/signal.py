@@ -32,7 +32,7 @@ class CausalFilter:
         self._state: np.ndarray | None = None
 
     def __call__(self, samples: np.ndarray) -> np.ndarray:
-        present = np.isfinite(samples).all(axis=0)
+        present = np.asarray(np.isfinite(samples).all(axis=0))
         filtered = np.full(samples.shape, np.nan)
         edges = [0, *(np.flatnonzero(np.diff(present)) + 1), len(present)] if len(present) else []
         for start, stop in pairwise(edges):

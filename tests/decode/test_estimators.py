@@ -1,0 +1,122 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from pyriemann.spatialfilters import Xdawn
+from pyriemann.tangentspace import TangentSpace
+from sklearn.base import clone
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import BayesianRidge
+
+from bciloop.decode import Blend, Model, ToeplitzLDA
+from bciloop.decode.lda import bayesian_regression, block_toeplitz, lagged_covariances
+from bciloop.decode.table import DECODERS, check_decoder
+from bciloop.decode.tangent import matrix_function, tangent_vectors, xdawn_filters
+from bciloop.protocols import UserError
+
+every_decoder = pytest.mark.parametrize("name", DECODERS["flash"])
+
+
+def epochs(seed, n_channels=4, n_epochs=300):
+    second = np.arange(n_epochs) % 4 == 0
+    response = np.outer(np.cos(np.arange(n_channels)), np.exp(-(((np.arange(16) - 8) / 2) ** 2)))
+    noise = np.random.default_rng(seed).standard_normal((n_epochs, n_channels, 16))
+    return noise + 2.5 * second[:, None, None] * response, np.where(second, "target", "other")
+
+
+def fitted(name, X, y):
+    return clone(check_decoder("flash", name).estimator).fit(X, y)
+
+
+@every_decoder
+def test_contract(name, tmp_path):
+    (X, y), (unseen, truth) = epochs(0), epochs(1)
+    decoder = fitted(name, X, y)
+    np.testing.assert_array_equal(X, epochs(0)[0])
+    assert decoder.score(unseen, truth) > 0.9
+    scores = decoder.decision_function(unseen)
+    assert decoder.decision_function(unseen[:1]) == pytest.approx(scores[:1])
+    Model("flash", name, [], 1.0, {}, {}, {"flash": decoder}).save(tmp_path / "model")
+    loaded = Model.load(tmp_path / "model").estimators["flash"]
+    np.testing.assert_array_equal(loaded.decision_function(unseen), scores)
+    np.testing.assert_allclose(clone(loaded).fit(X, y).decision_function(unseen), scores)
+    with pytest.raises(ValueError, match="two classes"):
+        fitted(name, X, np.zeros(len(X)))
+
+
+@every_decoder
+@pytest.mark.parametrize("unit", [1e-6, 1e4])
+def test_the_unit_does_not_matter(name, unit):
+    X, y = epochs(0)
+    expected = fitted(name, X, y).decision_function(X)
+    np.testing.assert_allclose(fitted(name, X * unit, y).decision_function(X * unit), expected, atol=1e-4)
+
+
+@every_decoder
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda X: X - X.mean(axis=1, keepdims=True),
+        lambda X: X * np.array([1, 0, 1, 1])[:, None],
+        lambda X: X[:, [0, 0, 3, 3]],
+        lambda X: X[:, :1],
+    ],
+    ids=["average reference", "flat channel", "bridged channels", "one channel"],
+)
+def test_deficient_montages(name, spoil):
+    (X, y), (unseen, truth) = epochs(0), epochs(1)
+    assert fitted(name, spoil(X), y).score(spoil(unseen), truth) > 0.85
+
+
+def test_more_channels_than_epochs():
+    assert Blend().fit(*epochs(0, 80, 40)).score(*epochs(1, 80, 40)) > 0.9
+
+
+def test_huge_artefacts_do_not_spoil_training():
+    X, y = epochs(0)
+    X[::15] += 1000 * np.random.default_rng(2).standard_normal(X[::15].shape)
+    assert Blend().fit(X, y).score(*epochs(1)) > 0.95
+
+
+def test_bayesian_regression_agrees_with_scikit_learn():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((80, 30))
+    t = X[:, 0] + rng.standard_normal(80)
+    expected = BayesianRidge(tol=1e-9).fit(X, t).coef_
+    np.testing.assert_allclose(bayesian_regression(X - X.mean(axis=0), t - t.mean()), expected, atol=1e-5)
+
+
+def test_block_toeplitz_averages_the_diagonals_of_the_sample_covariance():
+    noise = np.random.default_rng(0).standard_normal((20, 2, 5))
+    sample = np.einsum("eas,ebt->satb", noise, noise) / 20
+    expected = np.block([[np.trace(sample, t - s, 0, 2) / 5 for t in range(5)] for s in range(5)])
+    np.testing.assert_allclose(block_toeplitz(lagged_covariances(noise)), expected, atol=1e-12)
+
+
+def test_toeplitz_lda_nears_plain_lda_on_ample_data_and_beats_it_on_little():
+    X, y = epochs(0, n_epochs=6000)
+    plain = LinearDiscriminantAnalysis().fit(X.reshape(len(X), -1), y)
+    assert np.corrcoef(ToeplitzLDA().fit(X, y).coef_.ravel(), plain.coef_[0])[0, 1] > 0.95
+    plain.fit(X[:60].reshape(60, -1), y[:60])
+    assert ToeplitzLDA().fit(X[:60], y[:60]).score(X, y) > plain.score(X.reshape(len(X), -1), y) + 0.05
+
+
+def test_xdawn_and_tangent_space_agree_with_pyriemann():
+    X, y = epochs(0)
+    ours = xdawn_filters(X[y == "target"].mean(axis=0), np.cov(np.hstack(list(X))), 2)
+    theirs = Xdawn(2, classes=["target"]).fit(X, y).filters_
+    np.testing.assert_allclose(np.abs(np.sum(ours * theirs, axis=1)), np.linalg.norm(ours, axis=1))
+    space = TangentSpace().fit(X @ X.mT)
+    whitener = matrix_function(space.reference_, lambda values: values**-0.5)
+    np.testing.assert_allclose(tangent_vectors(X @ X.mT, whitener), space.transform(X @ X.mT), atol=1e-9)
+
+
+def test_a_mistyped_decoder_gets_a_suggestion():
+    with pytest.raises(UserError, match="did you mean 'toeplitz'"):
+        check_decoder("flash", "toplitz")
+
+
+def test_the_live_path_imports_no_slow_library():
+    code = "import sys, bciloop.decode.table; print({'pyriemann', 'mne', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
