@@ -85,7 +85,7 @@ class Inlet:
             self._correction: float = self._inlet.time_correction(10)
         except (ValueError, LslTimeout, LostError):
             raise UserError(
-                "A stream stopped answering; check the amplifier's LSL program and the firewall, and try again."
+                "A stream stopped answering; check the amplifier's LSL program and the firewall."
             ) from None
         self.name: str = found.name()
         self._n_channels: int = found.channel_count()

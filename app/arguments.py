@@ -41,8 +41,15 @@ def _path(text: str) -> Path:
     return Path(text).expanduser()
 
 
-PROTOCOL = {"metavar": "PROTOCOL", "help": "a built-in name (see `bciloop protocols`) or a TOML file"}
-RECORDING = {"metavar": "RECORDING", "type": _path, "help": "XDF, a run's folder, or a file that MNE reads"}
+PROTOCOL: dict[str, Any] = {
+    "metavar": "PROTOCOL",
+    "help": "a built-in name (see `bciloop protocols`) or a TOML file",
+}
+RECORDING: dict[str, Any] = {
+    "metavar": "RECORDING",
+    "type": _path,
+    "help": "XDF, a run's folder, or a file that MNE reads",
+}
 FLAGS: dict[str, dict[str, Any]] = {
     "--study": {"metavar": "DIR", "type": _path, "help": "the study folder (default: ./bciloop-study)"},
     "--json": {"action": "store_true", "help": "print the result as JSON"},
@@ -76,7 +83,7 @@ SITTING = f"--session --simulate --fast {CHOICE}"
 def parser() -> Parser:
     top = Parser(
         prog="bciloop",
-        description="EEG brain-computer-interface experiments: calibrate, play with live feedback, export BIDS.",
+        description="EEG brain-computer interfaces: calibrate, play with live feedback, export BIDS.",
         epilog="Start with `bciloop demo`.",
         allow_abbrev=False,
     )

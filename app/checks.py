@@ -51,8 +51,8 @@ def probe_amplifier(source: Source) -> tuple[str, Header]:
     swing = typical_swing((samples * scales[:, None])[[kind == "eeg" for kind in kinds]])
     if not is_plausible(swing):
         raise UserError(
-            f"The stream {header.name!r} swings by {swing * 1e6:.2g} µV, which is not like EEG; check the cap, "
-            f"or give its true unit with --unit ({', '.join(VOLTS)})."
+            f"The stream {header.name!r} swings by {swing * 1e6:.2g} µV, which is not like EEG; "
+            f"check the cap, or give its true unit with --unit ({', '.join(VOLTS)})."
         )
     if swing == 0:
         log.warning("The stream %r is flat; check the cap and the amplifier.", header.name)

@@ -28,7 +28,7 @@ class LiveDecoder:
         self._markers.append(replace(marker, duration=0.0) if marker.trial_type == "trial" else marker)
 
     def push(self, samples: np.ndarray, stamps: np.ndarray, *, last: bool = False) -> list[Event]:
-        """Take (n_times, n_channels) samples in the stream's units. With `last`, decide what is still open."""
+        """Take (n_times, n_channels) samples as sent. With `last`, decide the trials still open."""
         volts = self._timeline.push(samples.T[self._picks] * self._scales, stamps, last=last)
         if not self._timeline.n_times:
             return []

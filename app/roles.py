@@ -1,4 +1,4 @@
-"""What each process of a run does. Each opens its outlets before its inlets, so none waits on another."""
+"""What each process of a run does. Event outlets open before any inlet, so no two wait on each other."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -21,10 +21,11 @@ SILENCE = 1.5  # seconds without a sample, after which the amplifier counts as l
 
 def participant(job: Job, line: Line) -> None:
     settings = job.protocol["participant"]
-    eeg = EegOutlet(VIRTUAL_EEG, job.token, settings["sfreq"], settings["channels"], simulated=True)
     intents = EventOutlet(INTENTS, job.token)
     person = job.participant(local_clock())
     screen = Inlet(own(MARKERS, job.token))
+    person.read(local_clock())  # like an amplifier, show up only once the samples flow
+    eeg = EegOutlet(VIRTUAL_EEG, job.token, settings["sfreq"], settings["channels"], simulated=True)
     line.say("ready")
     while not line.closed.wait(0.02):
         now = local_clock()  # read first, so that every event before it has been seen
@@ -90,7 +91,7 @@ def recorder(job: Job, line: Line) -> None:
             recording.record()
     except OSError as error:
         raise UserError(
-            f"Cannot write {job.recording} ({error.strerror}); free some space; what was recorded so far is kept."
+            f"Cannot write {job.recording} ({error.strerror}); free some space; the rest is kept."
         ) from None
 
 

@@ -30,10 +30,12 @@ def load_protocol(
     `short` applies the file's [demo] table, which cuts the protocol down to a few minutes.
     """
     table = files.read_table(source)
+    if "paradigm" not in table:
+        raise UserError(f'{source} names no paradigm; start it with a line such as extends = "speller".')
     demo = table.pop("demo", {})
     if short and isinstance(demo, dict):
         table = files.merge(table, demo)
-    schema = _part(str(table.get("paradigm", "")), "settings", "Settings")
+    schema = _part(str(table["paradigm"]), "settings", "Settings")
     return files.validate(files.override(table, settings or {}, schema), schema)
 
 

@@ -10,6 +10,6 @@ class UserError(ValueError):
 
 def suggest(given: str, allowed: Iterable[str]) -> str:
     """The remedy for a mistyped name: the nearest allowed one, or else all of them."""
-    allowed = list(allowed)
-    nearest = difflib.get_close_matches(given, allowed, n=1, cutoff=0.75)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"use one of {', '.join(allowed)}."
+    names = {name.lower(): name for name in allowed}
+    nearest = difflib.get_close_matches(given.lower(), names, n=1, cutoff=0.75)
+    return f"did you mean {names[nearest[0]]!r}?" if nearest else f"use one of {', '.join(names.values())}."

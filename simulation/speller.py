@@ -19,14 +19,14 @@ class Component(NamedTuple):
 
 ANY_FLASH = [Component("Oz", 0.04, 0.11, 0.018, 1.0), Component("Oz", 0.04, 0.17, 0.022, -1.0)]
 TARGET = [
-    Component("PO7", 0.04, 0.22, 0.025, -2.6),  # N200
-    Component("PO8", 0.04, 0.22, 0.025, -3.0),
-    Component("Pz", 0.06, 0.34, 0.055, 4.6),  # P300
+    Component("PO7", 0.04, 0.22, 0.025, -3.8),  # N200
+    Component("PO8", 0.04, 0.22, 0.025, -4.4),
+    Component("Pz", 0.06, 0.34, 0.055, 6.8),  # P300
 ]
 FACE = [
-    Component("Cz", 0.05, 0.18, 0.022, 2.2),  # vertex positive potential
-    Component("P8", 0.035, 0.18, 0.02, -1.5),  # N170
-    Component("Cz", 0.05, 0.48, 0.045, -2.0),  # N400
+    Component("Cz", 0.05, 0.18, 0.022, 3.2),  # vertex positive potential
+    Component("P8", 0.035, 0.18, 0.02, -2.2),  # N170
+    Component("Cz", 0.05, 0.48, 0.045, -3.0),  # N400
 ]
 
 

@@ -1,1 +1,6 @@
-"""Built-in pictures, credited in CREDITS.md, and reading a lab's own."""
+"""Built-in pictures, credited in CREDITS.md."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+FACE = FOLDER / "face.png"

@@ -105,8 +105,8 @@ class SpellerRules(Rules[Settings]):
         )
         for view in self._flashing(trial, rounds):
             yield view
-            if answer := self.decision(trial):
-                self._answer = answer
+            self._answer = self._answer or self.decision(trial)
+            if self._answer and not view.lit:  # a flash is never cut short
                 break
         self.end_trial()
         self._flashed_until = self.frame.time

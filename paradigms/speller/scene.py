@@ -4,8 +4,9 @@ import logging
 
 from psychopy import visual
 
-from ...stimuli_assets.pictures import FACE, load_picture
+from ...stimuli_assets import FACE
 from ..drawing import BAD, BLACK, CUE, DIM, GOOD, MUTED, PANEL, WHITE, Canvas, Colour, undrawable
+from ..pictures import load_picture
 from .rules import View
 from .settings import BACKSPACE, Settings
 

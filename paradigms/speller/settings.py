@@ -97,7 +97,7 @@ class Settings(Protocol):
     play: Play = Play()
 
     def check_files(self) -> None:
-        from ...stimuli_assets.pictures import load_picture
+        from ..pictures import load_picture
 
         for path in self.flash.pictures:
             load_picture(path)

@@ -6,8 +6,9 @@ import pytest
 from PIL import Image
 
 from bciloop.paradigms import load_protocol
+from bciloop.paradigms.pictures import load_picture
 from bciloop.protocols import UserError
-from bciloop.stimuli_assets.pictures import FACE, load_picture
+from bciloop.stimuli_assets import FACE
 
 
 @pytest.mark.parametrize("mode", ["L", "LA", "P", "RGB", "RGBA", "CMYK", "I", "F"])

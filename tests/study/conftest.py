@@ -1,9 +1,3 @@
-import json
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -77,20 +71,3 @@ def write_xdf():
         return np.where(kept, samples.T * np.array([[1e-6]] * 4 + [[1]]), np.nan)
 
     return write
-
-
-@pytest.fixture(scope="session")
-def validate():
-    """The official validator's issues with a dataset, as (severity, code, detail)."""
-    command = (
-        shutil.which("bids-validator-deno", path=str(Path(sys.executable).parent)) or "bids-validator-deno"
-    )
-
-    def issues(root):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("DENO_NO_UPDATE_CHECK", "1")
-            done = subprocess.run([command, root, "--format", "json"], capture_output=True, check=False)
-        found = json.loads(done.stdout)["issues"]["issues"]
-        return {(issue["severity"], issue["code"], issue.get("subCode")) for issue in found}
-
-    return issues

@@ -12,6 +12,7 @@ from bciloop.protocols import Event, UserError
 from bciloop.study import read_recording
 from bciloop.study.bids import export
 from bciloop.study.folder import Study
+from tests.support import bids_issues
 
 FIRST = "sub-01/ses-a/eeg/sub-01_ses-a_task-speller_run-01"
 ODD_MARKERS = [
@@ -23,10 +24,6 @@ ODD_MARKERS = [
 
 def new_run(study, subject="01", protocol="speller"):
     return study.new_run(subject, "a", load_protocol(protocol), mode="calibrate", seed=7, simulated=True)
-
-
-def errors(issues):
-    return {issue for issue in issues if issue[0] == "error"}
 
 
 def contents(root):
@@ -58,10 +55,9 @@ def dataset(tmp_path_factory, write_xdf):
     return study, export(study, study.root / "bids")
 
 
-def test_the_validator_asks_only_for_facts_that_the_export_lacks(dataset, validate):
-    issues = validate(dataset[1])
-    assert not errors(issues)
-    assert {code for _, code, _ in issues} <= {
+def test_the_validator_asks_only_for_facts_that_the_export_lacks(dataset):
+    assert not bids_issues(dataset[1])
+    assert {issue["code"] for issue in bids_issues(dataset[1], "warning")} <= {
         "JSON_KEY_RECOMMENDED",
         "SIDECAR_KEY_RECOMMENDED",
         "NO_AUTHORS",
@@ -110,7 +106,7 @@ def test_it_says_what_was_run_and_invents_nothing(dataset):
     assert load_protocol("cheng2017").description in text
 
 
-def test_exporting_again_adds_only_what_is_new_and_keeps_the_labs_edits(study, tmp_path, write_xdf, validate):
+def test_exporting_again_adds_only_what_is_new_and_keeps_the_labs_edits(study, tmp_path, write_xdf):
     out = export(study, tmp_path / "bids")
     (out / "participants.tsv").write_text("participant_id\tage\nsub-01\t31\n")
     (out / "README").write_text((out / "README").read_text() + "Recorded in room 4.\n")
@@ -126,7 +122,7 @@ def test_exporting_again_adds_only_what_is_new_and_keeps_the_labs_edits(study, t
     assert (out / "participants.tsv").read_text() == "participant_id\tage\nsub-01\t31\nsub-02\tn/a\n"
     assert (out / "README").read_text().endswith("\nRecorded in room 4.\n")
     assert len((out / "sub-01/ses-a/sub-01_ses-a_scans.tsv").read_text().splitlines()) == 3
-    assert not errors(validate(out))
+    assert not bids_issues(out)
 
 
 def test_a_run_that_has_grown_is_exported_again(study, tmp_path):
@@ -138,7 +134,7 @@ def test_a_run_that_has_grown_is_exported_again(study, tmp_path):
     assert read_recording(exported).duration == 6
 
 
-def test_an_export_stopped_at_any_step_leaves_whole_runs(study, tmp_path, write_xdf, validate, monkeypatch):
+def test_an_export_stopped_at_any_step_leaves_whole_runs(study, tmp_path, write_xdf, monkeypatch):
     out = export(study, tmp_path / "bids")
     write_xdf(new_run(study, "02").recording)
     before, rename, left = contents(out), Path.replace, 0
@@ -160,7 +156,7 @@ def test_an_export_stopped_at_any_step_leaves_whole_runs(study, tmp_path, write_
     assert len(list(out.glob("sub-02/*/eeg/*"))) == 7
     (out / ".bciloop-export/sub-03").mkdir(parents=True)  # as a kill leaves it
     (out / ".bciloop-export/sub-03/half.eeg").touch()
-    assert not errors(validate(out))
+    assert not bids_issues(out)
 
 
 def test_runs_that_cannot_be_read_are_skipped(study, tmp_path, write_xdf, caplog):
@@ -197,9 +193,9 @@ def test_other_peoples_files_are_never_touched(study, tmp_path, write_xdf):
     assert contents(tmp_path) == before
 
 
-def test_odd_channel_names_export(tmp_path, write_xdf, validate):
+def test_odd_channel_names_export(tmp_path, write_xdf):
     study = Study(tmp_path / "study")
     write_xdf(path := new_run(study).recording, labels=("a,b", "Cz", "Cz", "électrode 1", "AccX"))
     out = export(study, tmp_path / "bids")
     assert read_recording(out / f"{FIRST}_eeg.vhdr").channels == read_recording(path).channels
-    assert not errors(validate(out))
+    assert not bids_issues(out)

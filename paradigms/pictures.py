@@ -8,7 +8,6 @@ from PIL import Image, ImageOps
 
 from ..protocols.errors import UserError
 
-FACE = Path(__file__).with_name("face.png")
 LONGEST_SIDE = 2048  # pixels kept; no stimulus is drawn larger
 
 
