@@ -6,6 +6,7 @@ response of size aᵢ from flash i (0 where it is not lit), its log-likelihood r
     d Σᵢ aᵢ zᵢ − d²/2 Σᵢ Σⱼ aᵢ aⱼ r(tᵢ − tⱼ)
 
 where d is the separation of targets from the rest, and r the correlation of scores whose epochs overlap.
+Two more hypotheses compete with the choices: no response at all, and responses to flashes at random.
 """
 
 import math
@@ -69,6 +70,7 @@ class Tally:
         self._evidence = evidence
         self._index = {choice: index for index, choice in enumerate(self.choices)}
         self._log_ratios = np.zeros(len(self.choices))
+        self._at_random = 0.0  # the log-likelihood ratio of responses that follow no one choice
         self._sums = np.zeros(len(self.choices))
         self._last_lit = np.full(len(self.choices), -np.inf)
         self._recent: deque[tuple[float, np.ndarray]] = deque()  # the onsets and sizes of overlapping flashes
@@ -94,12 +96,15 @@ class Tally:
             self._recent.popleft()
         overlaps = np.interp([onset - earlier for earlier, _ in self._recent], lags, correlations)
         spill = overlaps @ np.array([earlier for _, earlier in self._recent])
-        self._log_ratios += d * sizes * (min(max(z, -OUTLIER), d + OUTLIER) - d * (sizes / 2 + spill))
+        z = min(max(z, -OUTLIER), d + OUTLIER)
+        self._log_ratios += d * sizes * (z - d * (sizes / 2 + spill))
+        self._at_random += np.logaddexp.reduce(d * sizes * (z - d * sizes / 2)) - math.log(len(sizes))
         self._recent.append((onset, sizes))
 
     def posterior(self) -> np.ndarray:
         """Each choice's probability. What is missing from 1 is the chance that none was attended."""
-        none = math.log(len(self.choices) * INATTENTION / (1 - INATTENTION))
+        prior = math.log(len(self.choices) * INATTENTION / (1 - INATTENTION) / 2)
+        none = prior + np.logaddexp(0, self._at_random)
         top = max(self._log_ratios.max(), none)
         odds = np.exp(self._log_ratios - top)
         return odds / (odds.sum() + math.exp(none - top))

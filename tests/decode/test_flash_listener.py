@@ -146,3 +146,9 @@ def test_the_separation_and_correlation_are_recovered():
     evidence = fit_evidence([(scores, np.arange(6000) * 0.1, targets)])
     assert [evidence[key] for key in ("centre", "spread", "separation")] == pytest.approx([5, 3, 2], rel=0.1)
     assert evidence["correlations"][:3] == pytest.approx([1, 0.5, 0], abs=0.08)
+
+
+def test_responses_that_follow_no_one_choice_seldom_stop_early(model):
+    recording = spelling("ABCDEFGHIJKL", rounds=15, seed=5)
+    recording.events = spelling("ABCDEFGHIJKL", rounds=15, seed=6).events
+    assert sum(decision.extra["rounds"] < 15 for decision in decode_recording(model, recording)) <= 2
