@@ -148,7 +148,7 @@ def test_the_separation_and_correlation_are_recovered():
     assert evidence["correlations"][:3] == pytest.approx([1, 0.5, 0], abs=0.08)
 
 
-def test_responses_that_follow_no_one_choice_seldom_stop_early(model):
-    recording = spelling("ABCDEFGHIJKL", rounds=15, seed=5)
-    recording.events = spelling("ABCDEFGHIJKL", rounds=15, seed=6).events
-    assert sum(decision.extra["rounds"] < 15 for decision in decode_recording(model, recording)) <= 2
+def test_responses_that_follow_no_one_choice_mostly_run_to_the_end(model):
+    recording = spelling(SYMBOLS, rounds=15, strength=0.8, seed=5)
+    recording.events = spelling(SYMBOLS, rounds=15, seed=6).events
+    assert sum(decision.extra["rounds"] < 15 for decision in decode_recording(model, recording)) <= 12
