@@ -68,5 +68,7 @@ def in_words(result: Any) -> str:
         )
     elif "decisions" in result:
         lines.append(f"Decisions: {result['decisions']}.")
+    if "score" in result:
+        lines.append(f"Score: {result['score']:g}.")
     lines += [f"{key.replace('_', ' ') + ':':12} {result[key]}" for key in PATHS if result.get(key)]
     return "\n".join(lines) or "Done."

@@ -22,6 +22,7 @@ class Job:
     headless: bool = True
     recording: str = ""
     model: str = ""  # none in calibration
+    classes: list[str] = field(default_factory=list)  # that the model tells apart, where it has fixed ones
     eeg: str = ""  # the LSL query that finds the EEG
     labels: list[str] = field(default_factory=list)  # of its channels, where they overrule its header
     units: list[str] = field(default_factory=list)
@@ -33,7 +34,9 @@ class Job:
 
         protocol = restore_protocol(self.protocol)
         attended = not (self.headless or self.virtual)
-        return rules_class(protocol)(protocol, self.mode, seed=self.seed, period=period, attended=attended)
+        return rules_class(protocol)(
+            protocol, self.mode, seed=self.seed, period=period, attended=attended, classes=self.classes
+        )
 
     def participant(self, start: float) -> "VirtualParticipant":
         from ..paradigms import restore_protocol
@@ -50,4 +53,5 @@ class Job:
 
         protocol = restore_protocol(self.protocol)
         options = {"options": json.dumps(protocol.decoder.options())} if self.model else {}
-        return {"protocol": protocol.name, "mode": self.mode, "seed": self.seed, **options}
+        classes = {"classes": " ".join(self.classes)} if self.classes else {}
+        return {"protocol": protocol.name, "mode": self.mode, "seed": self.seed, **options, **classes}

@@ -148,6 +148,7 @@ def _record(protocol: Protocol, sitting: Sitting, mode: Mode, model_path: Path |
         headless=sitting.headless,
         recording=str(run.recording),
         model=str(model_path or ""),
+        classes=list(model.settings.get("classes", [])) if model else [],
         labels=list(header.labels),
         units=list(header.units),
         peers=[] if sitting.simulate else list(sitting.source.peers),

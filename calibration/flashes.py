@@ -17,10 +17,9 @@ from ..decode.table import Recipe
 from ..protocols.errors import UserError
 from ..protocols.events import Event, of_type
 from ..study.recording import Recording
-from .metrics import summarise
+from .metrics import USABLE, summarise
 
 FOLDS = 5
-USABLE = 0.7  # the accuracy commonly held to be the least for spelling
 
 
 @dataclass

@@ -6,6 +6,7 @@ from typing import Any
 from scipy.stats import binomtest
 
 SIGNIFICANCE = 0.05
+USABLE = 0.7  # the accuracy commonly taken as the least for communication (Kübler et al. 2001)
 
 
 def summarise(correct: int, count: int, chance: float) -> dict[str, Any]:

@@ -30,4 +30,9 @@ def outcome(events: Sequence[Event]) -> dict[str, Any]:
     pairs = judged(events)
     hits = [decision.label == meant for decision, meant in pairs if meant is not None]
     chances = [1 / len(event.choices) for event in events if event.choices]
-    return {**summarise(sum(hits), len(hits), fmean(chances) if chances else 0.0), "decisions": len(pairs)}
+    scores = [event.extra["score"] for event in of_type(events, "score")]
+    return {
+        **summarise(sum(hits), len(hits), fmean(chances) if chances else 0.0),
+        "decisions": len(pairs),
+        **({"score": scores[-1]} if scores else {}),
+    }

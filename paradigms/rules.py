@@ -49,13 +49,21 @@ class Rules(ABC, Generic[P]):
     """
 
     def __init__(
-        self, protocol: P, mode: Mode, *, seed: int, period: float = 1 / 60, attended: bool = False
+        self,
+        protocol: P,
+        mode: Mode,
+        *,
+        seed: int,
+        period: float = 1 / 60,
+        attended: bool = False,
+        classes: Sequence[str] = (),
     ) -> None:
         self.protocol = protocol
         self.mode = mode
         self.rng = np.random.default_rng([seed, mode == "play"])
         self.period = period  # of the screen's refresh, in seconds
         self.attended = attended  # someone is there to press keys
+        self.classes = tuple(classes)  # in play, those that this person's model tells apart
         self.frame = Frame(0.0)
         self._events: list[Event] = []
         self._trial: Event | None = None

@@ -74,6 +74,13 @@ class FlashDecoding(Decoding):
     """How sure is sure enough."""
 
 
+class RhythmDecoding(Decoding):
+    family = "rhythm"
+
+    self_paced: bool = False
+    """Listen all the time and give commands, instead of one decision for each trial."""
+
+
 class Protocol(Section):
     """An experiment."""
 

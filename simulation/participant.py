@@ -1,5 +1,7 @@
 """The virtual participant as a whole: events in, EEG out."""
 
+from importlib import import_module
+
 import numpy as np
 
 from ..protocols.events import Event
@@ -7,9 +9,6 @@ from ..protocols.settings import Protocol
 from .brain import Brain
 from .head import Head
 from .mind import Mind
-from .speller import SpellerMind
-
-MINDS: dict[str, type[Mind]] = {"speller": SpellerMind}
 
 
 class VirtualParticipant:
@@ -19,7 +18,8 @@ class VirtualParticipant:
         settings = protocol.participant
         noise, behaviour = np.random.default_rng(seed).spawn(2)
         self._brain = Brain(Head(settings.channels, person), settings.sfreq, start, noise)
-        self._mind = MINDS[protocol.paradigm](self._brain, protocol, behaviour)
+        mind: type[Mind] = import_module(f".{protocol.paradigm}", __package__).MIND
+        self._mind = mind(self._brain, protocol, behaviour)
 
     def see(self, event: Event) -> None:
         self._mind.see(event)

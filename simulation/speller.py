@@ -66,3 +66,6 @@ class SpellerMind(Mind):
             self.brain.add(
                 onset, 0.75, self._patterns[part], bump(latency, part.width, gain * part.amplitude)
             )
+
+
+MIND = SpellerMind

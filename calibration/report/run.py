@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from ...decode.model import Model
 from ...protocols.events import of_type
 from ...study.recording import Recording
+from ..metrics import USABLE
 from . import flash
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, counted, note, page, section, tag
@@ -17,7 +18,6 @@ SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # Non
 SECTIONS: dict[str, Sequence[SectionMaker]] = {
     "flash": (flash.spelling, flash.rounds, flash.responses),
 }
-USABLE = 0.7  # the accuracy commonly taken as the least for communication (Kübler et al. 2001)
 
 
 def run_report(
