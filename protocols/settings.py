@@ -55,6 +55,7 @@ class Decoding(Section):
     """The decoder's settings. A subclass for each family of decoders adds that family's live options."""
 
     family: ClassVar[str]
+    for_training: ClassVar[set[str]] = set()  # the subclass's fields that a model is trained with
 
     name: str = "auto"
     channels: list[str] = Field(default=[])
@@ -62,7 +63,7 @@ class Decoding(Section):
 
     def options(self) -> dict[str, Any]:
         """The settings that can change without training again."""
-        return self.model_dump(mode="json", exclude={"name", "channels"})
+        return self.model_dump(mode="json", exclude={"name", "channels", *self.for_training})
 
 
 class FlashDecoding(Decoding):
@@ -76,7 +77,14 @@ class FlashDecoding(Decoding):
 
 class RhythmDecoding(Decoding):
     family = "rhythm"
+    for_training: ClassVar[set[str]] = {"region", "choose_classes"}
 
+    region: Literal["sensorimotor", "all"] = "sensorimotor"
+    """Where to listen when no channels are named: the FC, C and CP rows, or the whole cap."""
+    choose_classes: bool = True
+    """Play with only the classes that this person's calibration tells apart."""
+    recentre: bool = True
+    """Follow slow changes in the signal, within a run and from day to day."""
     self_paced: bool = False
     """Listen all the time and give commands, instead of one decision for each trial."""
 
