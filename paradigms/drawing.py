@@ -4,6 +4,7 @@ Positions and sizes are in stage heights from the centre, y upwards. The stage i
 that fits the window, so whatever lies within x = ±2/3 and y = ±1/2 is visible on any screen.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -14,18 +15,7 @@ from psychopy import prefs, visual
 from pyglet import gl
 from pyglet.image import ImageData
 
-Colour = tuple[int, int, int]
-
-BLACK = (0, 0, 0)
-PANEL = (22, 25, 31)
-LINE = (52, 58, 70)
-DIM = (96, 102, 114)
-MUTED = (158, 164, 176)
-WHITE = (255, 255, 255)
-# These three stay apart with the common kinds of colour blindness.
-CUE = (255, 200, 64)
-GOOD = (86, 190, 255)
-BAD = (255, 104, 84)
+from .palette import BAD, BLACK, CUE, DIM, GOOD, LINE, MUTED, PANEL, WHITE, Colour  # noqa: F401
 
 STAGE_WIDTH = 4 / 3
 CACHED_TEXTS = 1024
@@ -168,6 +158,22 @@ class Canvas:
         gl.glColor4ub(*colour, 255)
         gl.glDisable(gl.GL_TEXTURE_2D)
         gl.glRecti(left, bottom, right, max(top, bottom + 1))
+        gl.glEnable(gl.GL_TEXTURE_2D)
+
+    def beam(
+        self, start: tuple[float, float], end: tuple[float, float], width: float, colour: Colour
+    ) -> None:
+        """A filled bar between two points, at any angle."""
+        (x0, y0), (x1, y1) = self.pixel(*start), self.pixel(*end)
+        if not (length := math.hypot(x1 - x0, y1 - y0)):
+            return
+        dx, dy = (side * width * self.scale / 2 / length for side in (y0 - y1, x1 - x0))
+        gl.glColor4ub(*colour, 255)
+        gl.glDisable(gl.GL_TEXTURE_2D)
+        gl.glBegin(gl.GL_QUADS)
+        for x, y in ((x0 + dx, y0 + dy), (x0 - dx, y0 - dy), (x1 - dx, y1 - dy), (x1 + dx, y1 + dy)):
+            gl.glVertex2f(x, y)
+        gl.glEnd()
         gl.glEnable(gl.GL_TEXTURE_2D)
 
     def rounded(self, width: float, height: float, *, radius: float, line: float | None = None) -> Sprite:

@@ -54,6 +54,9 @@ class Brain:
         self._alpha_patterns = np.stack([head.pattern(site, 0.045) for site in ("PO7", "POz", "PO8")], axis=1)
         self._hum = MAINS * math.sqrt(2) * rng.lognormal(0, 0.4, (n_channels, 1))
         self._offsets = rng.normal(0, 200, (n_channels, 1))
+        self.gains = np.ones((n_channels, 1))  # of the electrodes
+        # Activity that depends on the moment: each maps the times being read to (n_channels, n_times).
+        self.sources: list[Callable[[np.ndarray], np.ndarray]] = []
         self._read = 0  # samples handed out
         self._future = np.empty((n_channels, 0))  # the samples after those
 
@@ -71,9 +74,12 @@ class Brain:
         """The new (n_times, n_channels) samples up to that time, and their timestamps."""
         numbers = np.arange(self._read, math.floor((until - self.start) * self.sfreq) + 1)
         self._prepare(self._read + len(numbers))
-        samples, self._future = np.split(self._future, [len(numbers)], axis=1)
+        samples, self._future = self._future[:, : len(numbers)], self._future[:, len(numbers) :]
         self._read += len(numbers)
-        return samples.T.astype(np.float32), self.start + numbers / self.sfreq
+        times = self.start + numbers / self.sfreq
+        for source in self.sources if len(times) else ():
+            samples = samples + source(times)
+        return (self.gains * samples).T.astype(np.float32), times
 
     def _prepare(self, n_times: int) -> None:
         """Extend the future in blocks of one size, so that it does not depend on how it is read."""

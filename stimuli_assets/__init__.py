@@ -4,3 +4,4 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent
 FACE = FOLDER / "face.png"
+TASK_PICTURES = {path.stem: path for path in sorted((FOLDER / "tasks").glob("*.png"))}

@@ -1,0 +1,176 @@
+"""The settings of cued tasks."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ...protocols.errors import suggest
+from ...protocols.files import merge
+from ...protocols.settings import Count, Label, PositiveSeconds, Protocol, RhythmDecoding, Seconds, Section
+from ...stimuli_assets import TASK_PICTURES
+from .feedback import MODES, feedback_mode
+
+BLINKS = ("blink", "double_blink")
+TASKS = tomllib.loads(Path(__file__).with_name("tasks.toml").read_text(encoding="utf-8"))
+SHORTEST_TASK = 0.5  # seconds
+
+Element = Literal["cross", "picture", "name", "instruction"]
+
+
+class Task(Section):
+    name: str
+    instruction: str = ""
+    picture: str = ""
+    """A built-in picture's name, or a file."""
+    side: Literal["left", "right", "up", "down", ""] = ""
+    """Where its feedback bar points."""
+    duration: Seconds = 0.0
+    """Seconds of the task; 0 for phases.task.duration."""
+
+    @field_validator("picture")
+    @classmethod
+    def _absolute(cls, picture: str) -> str:
+        return picture if picture in ("", *TASK_PICTURES) else str(Path(picture).expanduser().absolute())
+
+    @property
+    def picture_file(self) -> Path | None:
+        return TASK_PICTURES.get(self.picture, Path(self.picture)) if self.picture else None
+
+
+class Phase(Section):
+    duration: Seconds = 0.0
+    """Seconds; 0 leaves the phase out."""
+    jitter: Seconds = 0.0
+    """Up to this many seconds more or less, at random."""
+    show: tuple[Element, ...] = ()
+    """Any of "cross" and the task's "picture", "name" and "instruction"."""
+    text: str = ""
+    """Words to show as well."""
+
+
+class Phases(Section):
+    """The course of one trial, in this order."""
+
+    blank: Phase = Phase(duration=1.5, jitter=0.5)
+    """Time to blink and swallow, while the last task's rhythms settle."""
+    fixation: Phase = Phase(duration=2.0, show=("cross",))
+    """The quiet baseline."""
+    cue: Phase = Phase(show=("picture", "name", "instruction"))
+    """Announces the task. Without it, the task is its own cue."""
+    wait: Phase = Phase(show=("cross",))
+    """Between the cue and the task."""
+    task: Phase = Phase(duration=4.0, show=("picture", "name", "instruction"))
+    """The span that is decoded."""
+    stop: Phase = Phase(text="Stop")
+    """Marks the end of the task."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_defaults(cls, given: Any) -> Any:
+        defaults = {name: field.default.model_dump() for name, field in cls.model_fields.items()}
+        return merge(defaults, given) if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name, phase in self:
+            if 0 < phase.duration < phase.jitter:
+                raise ValueError(f"phases.{name}.jitter is longer than the phase itself; shorten it.")
+        if self.task.duration - self.task.jitter < SHORTEST_TASK:
+            raise ValueError(f"The task would last under {SHORTEST_TASK} s; lengthen phases.task.duration.")
+        return self
+
+
+class Calibration(Section):
+    tasks: list[Label] = Field(default=["left_hand", "right_hand", "feet", "tongue", "rest"])
+    """Two or more keys of the tasks table, and blink and double_blink if wanted."""
+    repeats: Count = 5
+    """Trials of each task in a block, shuffled."""
+    blocks: Count = 4
+    rest: Seconds = 20.0
+    """Seconds between blocks."""
+    instruction: str = (
+        "Imagine each movement for as long as its picture shows.\n"
+        "Feel it from the inside, but do not move.\n"
+        "Keep still while the cross shows, and blink when the screen is empty."
+    )
+    """Shown at the start."""
+
+
+class CuedProtocol(Protocol):
+    """Any protocol that calibrates on cued tasks."""
+
+    decoder: RhythmDecoding = RhythmDecoding()  # pyright: ignore[reportIncompatibleVariableOverride]
+    calibration: Calibration = Calibration()
+    phases: Phases = Phases()
+    tasks: dict[Label, Task] = Field(default={}, validate_default=True)
+    """What can be cued, by label. A picture is a built-in one's name or a file, a side is where the feedback
+    bar points, and a duration above 0 replaces that of phases.task."""
+
+    @field_validator("tasks", mode="before")
+    @classmethod
+    def _over_built_in(cls, given: Any) -> Any:
+        return merge(TASKS, given) if isinstance(given, dict) else given
+
+    def task(self, label: str) -> Task:
+        """A model may know a class that the table does not; its label then serves as its name."""
+        return self.tasks.get(label) or Task(name=label.replace("_", " ").capitalize())
+
+    def check_files(self) -> None:
+        from ..pictures import load_picture
+
+        for task in self.tasks.values():
+            if task.picture_file:
+                load_picture(task.picture_file)
+
+    @model_validator(mode="after")
+    def _check_tasks(self) -> Self:
+        labels = self.calibration.tasks
+        for label in labels:
+            if label not in self.tasks:
+                raise ValueError(
+                    f"calibration.tasks holds {label!r}, which is no task; {suggest(label, self.tasks)}"
+                )
+            if labels.count(label) > 1:
+                raise ValueError(f"calibration.tasks repeats {label!r}; name each task once.")
+        if len(set(labels) - set(BLINKS)) < 2:
+            raise ValueError(
+                "There is nothing to tell apart; give calibration.tasks two tasks or more, besides blinks."
+            )
+        for label, task in self.tasks.items():
+            if task.duration and task.duration - self.phases.task.jitter < SHORTEST_TASK:
+                raise ValueError(
+                    f"A task would last under {SHORTEST_TASK} s; lengthen tasks.{label}.duration."
+                )
+        return self
+
+
+class Play(Section):
+    feedback: str = "bar"
+    """The "bar" after each cue, or the self-paced "screen-game"."""
+    repeats: Count = 3
+    """With cues: trials of each of the model's classes in a block."""
+    blocks: Count = 2
+    rest: Seconds = 15.0
+    """Seconds between blocks."""
+    result: PositiveSeconds = 1.0
+    """Seconds that a trial's decision is shown."""
+    duration: Annotated[float, Field(ge=1, le=7200)] = 120.0
+    """Seconds of a self-paced game."""
+
+
+class Settings(CuedProtocol):
+    play: Play = Play()
+
+    @model_validator(mode="after")
+    def _check_feedback(self) -> Self:
+        name = self.play.feedback
+        if name not in MODES:
+            raise ValueError(f"The setting play.feedback cannot be {name!r}; {suggest(name, MODES)}")
+        if (self_paced := feedback_mode(name).SELF_PACED) != self.decoder.self_paced:
+            raise ValueError(
+                f"The feedback {name!r} is {'self-paced' if self_paced else 'cued'}; "
+                f"set decoder.self_paced to {str(self_paced).lower()}."
+            )
+        return self

@@ -1,0 +1,54 @@
+"""A canvas that knows the protocol's tasks."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+from psychopy import visual
+
+from ..drawing import Canvas, Sprite
+from ..palette import LINE, Colour
+from ..pictures import load_picture
+from .settings import CuedProtocol
+
+SIDES = {"left": (-1.0, 0.0), "right": (1.0, 0.0), "up": (0.0, 1.0), "down": (0.0, -1.0)}
+
+
+class Stage(Canvas):
+    def __init__(self, window: visual.Window, protocol: CuedProtocol) -> None:
+        super().__init__(window)
+        self._protocol = protocol
+        files = {label: task.picture_file for label, task in protocol.tasks.items()}
+        self.pictures = {label: load_picture(file) for label, file in files.items() if file}
+        self._fitted, self._circle = cache(self._fit), cache(self._outline)
+
+    def name(self, label: str) -> str:
+        return self._protocol.task(label).name
+
+    def directions(self, labels: Sequence[str]) -> dict[str, tuple[float, float]]:
+        """Each task's own side; or, unless those all differ, even steps clockwise from the left."""
+        sides = [self._protocol.task(label).side for label in labels]
+        if all(sides) and len(set(sides)) == len(sides):
+            return {label: SIDES[side] for label, side in zip(labels, sides, strict=True)}
+        angles = {label: 2 * math.pi * index / len(labels) for index, label in enumerate(labels)}
+        return {label: (-math.cos(angle), math.sin(angle)) for label, angle in angles.items()}
+
+    def badge(self, label: str, x: float, y: float, size: float, *, opacity: float = 1) -> None:
+        """The task's picture, or else its initials in a ring."""
+        if label in self.pictures:
+            self.sprite(self._fitted(label, size), x, y, opacity=opacity)
+        else:
+            self.ring(x, y, size, LINE)
+            self.text(self.name(label)[:2], x, y, 0.4 * size, bold=True)
+
+    def ring(self, x: float, y: float, size: float, colour: Colour) -> None:
+        self.sprite(self._circle(size), x, y, tint=colour)
+
+    def run_progress(self, share: float) -> None:
+        self.progress(share, -0.485, 1.0)
+
+    def _fit(self, label: str, size: float) -> Sprite:
+        return self.fit(self.pictures[label], size, size)
+
+    def _outline(self, size: float) -> Sprite:
+        return self.rounded(size, size, radius=size / 2, line=0.006)

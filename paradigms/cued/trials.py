@@ -1,0 +1,107 @@
+"""Blocks of cued trials, for any paradigm that calibrates on them."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from ...protocols.events import Event
+from ..rules import Frames, Message, Part, Rules
+from .settings import BLINKS, CuedProtocol, Element, Phase
+
+C = TypeVar("C", bound=CuedProtocol)
+
+
+@dataclass(frozen=True)
+class Trial:
+    label: str
+    choices: tuple[str, ...]
+    block: int
+    progress: float  # through the run, 0 to 1
+
+
+@dataclass(frozen=True)
+class TaskView:
+    """One phase of a trial."""
+
+    label: str
+    show: tuple[Element, ...] = ()
+    text: str = ""
+    progress: float = 0.0
+
+
+class CuedRules(Rules[C]):
+    """Calibrates on cued tasks. A subclass says what there is to `play`."""
+
+    def parts(self) -> Iterator[Part]:
+        return self.calibration() if self.mode == "calibrate" else self.play()
+
+    @abstractmethod
+    def play(self) -> Iterator[Part]: ...
+
+    def calibration(self) -> Iterator[Part]:
+        plan = self.protocol.calibration
+        yield partial(self.instruct, "Calibration", plan.instruction)
+        yield from self.blocks(plan.tasks, plan.repeats, plan.blocks, plan.rest, self._recording)
+        yield partial(self.hold, Message("Thank you", "That was the last trial."), 1.5)
+
+    def blocks(
+        self,
+        labels: Sequence[str],
+        repeats: int,
+        blocks: int,
+        rest: float,
+        parts_of: Callable[[Trial], Sequence[Part]],
+    ) -> Iterator[Part]:
+        """Each block holds every label `repeats` times, shuffled."""
+        size = len(labels) * repeats
+        for block in range(blocks):
+            if block and rest:
+                yield partial(self.rest, rest, f"{block} of {blocks} blocks done")
+            for position, index in enumerate(self.rng.permutation(size) % len(labels)):
+                label = labels[index]
+                # Blinks have a detector of their own, so they compete only with each other.
+                choices = tuple(other for other in labels if (other in BLINKS) == (label in BLINKS))
+                yield from parts_of(Trial(label, choices, block + 1, (block + position / size) / blocks))
+
+    def lead_in(self, trial: Trial) -> Frames:
+        """The phases before the task."""
+        phases = self.protocol.phases
+        yield from self.phase(phases.blank, trial)
+        yield from self.phase(phases.fixation, trial)
+        seconds = self._length(phases.cue)
+        self.emit(Event("cue", duration=seconds, trial=self.next_trial, label=trial.label))
+        if seconds:
+            yield from self.hold(_view(phases.cue, trial), seconds)
+        yield from self.phase(phases.wait, trial)
+
+    def begin_task(self, trial: Trial) -> tuple[int, float]:
+        """Open the trial, and return its number and its length in seconds."""
+        seconds = self._length(self.protocol.phases.task, self.protocol.task(trial.label).duration)
+        return self.begin_trial(trial.label, trial.choices, seconds, block=trial.block), seconds
+
+    def phase(self, phase: Phase, trial: Trial) -> Frames:
+        if seconds := self._length(phase):
+            yield from self.hold(_view(phase, trial), seconds)
+
+    def _recording(self, trial: Trial) -> list[Part]:
+        """Two parts, so that a pause after the task does not repeat it."""
+        return [partial(self._perform, trial), partial(self.phase, self.protocol.phases.stop, trial)]
+
+    def _perform(self, trial: Trial) -> Frames:
+        yield from self.lead_in(trial)
+        _, seconds = self.begin_task(trial)
+        yield from self.hold(_view(self.protocol.phases.task, trial), seconds)
+        self.end_trial()
+
+    def _length(self, phase: Phase, duration: float = 0.0) -> float:
+        """With jitter, in whole frames."""
+        if not (seconds := duration or phase.duration):
+            return 0.0
+        seconds += self.rng.uniform(-phase.jitter, phase.jitter)
+        return round(round(seconds / self.period) * self.period, 6)
+
+
+def _view(phase: Phase, trial: Trial) -> TaskView:
+    return TaskView(trial.label, phase.show, phase.text, trial.progress)

@@ -1,0 +1,14 @@
+"""The colours of every scene. Importing this needs no display."""
+
+Colour = tuple[int, int, int]
+
+BLACK = (0, 0, 0)
+PANEL = (22, 25, 31)
+LINE = (52, 58, 70)
+DIM = (96, 102, 114)
+MUTED = (158, 164, 176)
+WHITE = (255, 255, 255)
+# These three stay apart with the common kinds of colour blindness.
+CUE = (255, 200, 64)
+GOOD = (86, 190, 255)
+BAD = (255, 104, 84)
