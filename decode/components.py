@@ -38,7 +38,7 @@ def whitening(covariance: np.ndarray) -> np.ndarray:
 
 
 def autoregression_residuals(X: np.ndarray, order: int) -> np.ndarray:
-    """What a least-squares vector AR model leaves of epochs (n_epochs, n_signals, n_times): (n_signals, n)."""
+    """What a least-squares vector AR model leaves of (n_epochs, n_signals, n_times): (n_signals, n)."""
     spans = np.lib.stride_tricks.sliding_window_view(X, order + 1, axis=-1)
     count = spans.shape[0] * spans.shape[2]
     epochs, times = np.divmod(np.linspace(0, count - 1, min(count, ICA_SAMPLES)).astype(int), spans.shape[2])
