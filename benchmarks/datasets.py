@@ -1,9 +1,11 @@
-"""The real P300 sets as recordings. `data` is the folder that BCILOOP_DATA names."""
+"""The real EEG sets as recordings. `data` is the folder that BCILOOP_DATA names."""
 
 import csv
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+import mne
 import numpy as np
 import pybv
 from scipy.io import loadmat
@@ -45,6 +47,27 @@ def guger(data: Path, person: str, run: str) -> Recording:
     rows = loadmat(path, simplify_cells=True)[person][run]
     events = _events(rows[9], 256.0, GUGER_WORDS[run], GUGER_SYMBOLS)
     return Recording(rows[1:9] * 1e-6, 256.0, describe_channels(GUGER_CHANNELS), events, path)
+
+
+def eegmmidb(data: Path, person: int, run: int, *, rest: bool = False) -> Recording:
+    """A run of PhysioNet's movement and imagery set (Schalk et al. 2004), with its `rest` trials or without.
+
+    Runs 3, 7 and 11 are real movements of one fist, and 4, 8 and 12 imagined ones; 6, 10 and 14 are imagined
+    movements of both fists or both feet. Run 1 is a minute of rest.
+    """
+    path = data / "eegmmidb" / f"S{person:03}R{run:02}.edf"
+    raw = mne.io.read_raw_edf(path, verbose="error")
+    tasks = ("fists", "feet") if run in (6, 10, 14) else ("left_hand", "right_hand")
+    labels = {"T1": tasks[0], "T2": tasks[1], **({"T0": "rest"} if rest else {})}
+    notes = raw.annotations
+    spans = zip(notes.onset.tolist(), notes.duration.tolist(), notes.description, strict=True)
+    trials = [
+        Event("trial", onset, span, label=labels[code]) for onset, span, code in spans if code in labels
+    ]
+    events = [replace(trial, trial=number) for number, trial in enumerate(trials, 1)]
+    return Recording(
+        np.asarray(raw.get_data()), raw.info["sfreq"], describe_channels(raw.ch_names), events, path
+    )
 
 
 def _events(codes: np.ndarray, sfreq: float, word: str, symbols: str) -> list[Event]:

@@ -1,8 +1,10 @@
 """Training a model on recordings, and running one over a recording, for every family of decoders."""
 
 import hashlib
+import json
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -16,12 +18,16 @@ from ..protocols.settings import Protocol
 from ..study.channels import find_channels
 from ..study.recording import Recording
 from .flashes import train_flashes
+from .rhythms import train_rhythms
 
 log = logging.getLogger(__name__)
 
 # A trainer fills in a model's estimators and validation, and adds to its settings.
-TRAINERS: dict[str, Callable[[Model, Recipe, Sequence[Recording]], None]] = {"flash": train_flashes}
-SELF_PACED: set[str] = set()  # the families that can decode without trials
+TRAINERS: dict[str, Callable[[Model, Recipe, Sequence[Recording]], None]] = {
+    "flash": train_flashes,
+    "rhythm": train_rhythms,
+}
+SELF_PACED = {"rhythm"}  # the families that can decode without trials
 
 
 def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
@@ -30,12 +36,15 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
     recipe = check_decoder(decoding.family, decoding.name)
     if not recordings:
         raise UserError("There is no recording to train on; make one with `bciloop calibrate`.")
+    settings = {**recipe.settings, **decoding.model_dump(include=decoding.for_training)}
+    if decoding.channels and "region" in settings:  # named channels are used as they are
+        settings["region"] = "all"
     model = Model(
         family=decoding.family,
         decoder=decoding.name,
         channels=choose_channels(decoding.channels, recordings),
         sfreq=float(recordings[0].sfreq),
-        settings=dict(recipe.settings),
+        settings=settings,
         options=decoding.options(),
         estimators={},
         provenance=_provenance(protocol, recordings),
@@ -45,17 +54,28 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
 
 
 def decode_recording(model: Model, recording: Recording, *, self_paced: bool = False) -> list[Event]:
-    """The decisions that `model` would have made live."""
-    listener = listener_for(model, recording.sfreq)
+    """The decisions that `model` would have made live.
+
+    They are self-paced if asked for, or if the recording is of a run that was; else one for each trial.
+    """
     if self_paced and model.family not in SELF_PACED:
         raise UserError(f"A {model.family} model decides only within trials; leave out --self-paced.")
-    if not self_paced and not of_type(recording.events, "trial"):
-        raise UserError(f"There are no trials in {recording.name}; give it events with trial_type `trial`.")
+    starts = of_type(recording.events, "start")
+    played = any(json.loads(start.extra.get("options", "{}")).get("self_paced") for start in starts)
+    played = played and model.family in SELF_PACED
+    if not (self_paced or played or of_type(recording.events, "trial")):
+        other = ", or add --self-paced" if model.family in SELF_PACED else ""
+        raise UserError(
+            f"There are no trials in {recording.name}; give it events with trial_type `trial`{other}."
+        )
     if model.family == "flash" and not of_type(recording.events, "flash"):
         raise UserError(
             f"There are no flashes in {recording.name}; give it `flash` events with their `items`."
         )
-    return listener.replay(recording.pick(model.channels), recording.events)
+    if model.family in SELF_PACED and not played:
+        model = replace(model, options={**model.options, "self_paced": self_paced})
+    events = [] if self_paced and not played else recording.events
+    return listener_for(model, recording.sfreq).replay(recording.pick(model.channels), events)
 
 
 def choose_channels(wanted: Sequence[str], recordings: Sequence[Recording]) -> list[str]:

@@ -1,8 +1,9 @@
 """From signal to decision: filters, classifiers and stopping rules."""
 
+from .bank import FilterBank
 from .blend import Blend
 from .lda import BayesianLDA, ToeplitzLDA
 from .model import Model
 from .tangent import XdawnTangent
 
-__all__ = ["BayesianLDA", "Blend", "Model", "ToeplitzLDA", "XdawnTangent"]
+__all__ = ["BayesianLDA", "Blend", "FilterBank", "Model", "ToeplitzLDA", "XdawnTangent"]

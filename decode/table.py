@@ -5,24 +5,35 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..protocols.errors import UserError, suggest
+from .bank import FilterBank
 from .blend import Blend
 from .estimator import Decoder
 from .flashes import FlashListener
 from .lda import BayesianLDA, ToeplitzLDA
 from .listener import Listener
 from .model import Model
+from .rhythms import RhythmListener
 from .tangent import XdawnTangent
 
 
 @dataclass(frozen=True)
 class Recipe:
     estimator: Decoder  # unfitted; training clones it
-    settings: Mapping[str, Any]  # how its epochs are made: band in Hz, filter order, window in s, rate in Hz
+    settings: Mapping[str, Any]  # its epochs: band or bands in Hz, filter order, window in s, rate in Hz
 
 
 # A first-order high-pass does not ring after a blink, nor smear the response beyond the window.
 EVOKED = {"band": (0.3, 16.0), "order": (1, 4), "window": (0.0, 0.8), "rate": 40.0}
 CHENG = {"band": (0.5, 30.0), "order": 3, "window": (0.0, 0.8), "rate": 256 / 7}
+# Mu and beta. `whiten` says that the estimator works on re-centred channels.
+MOTOR = {
+    "bands": [(8.0, 15.0), (15.0, 30.0)],
+    "design": "butter",
+    "order": 3,
+    "window": 1.0,
+    "rate": 100.0,
+    "whiten": True,
+}
 
 DECODERS: dict[str, dict[str, Recipe]] = {
     "flash": {
@@ -31,8 +42,13 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         "xdawn": Recipe(Blend([(XdawnTangent(), 1.0)]), EVOKED),
         "cheng2017": Recipe(BayesianLDA(), CHENG),
     },
+    "rhythm": {
+        "auto": Recipe(FilterBank(), MOTOR),
+        "tangent": Recipe(FilterBank(("tangent",)), MOTOR),
+        "csp": Recipe(FilterBank(("csp",)), MOTOR),
+    },
 }
-LISTENERS: dict[str, type[Listener]] = {"flash": FlashListener}
+LISTENERS: dict[str, type[Listener]] = {"flash": FlashListener, "rhythm": RhythmListener}
 
 
 def check_decoder(family: str, name: str) -> Recipe:

@@ -77,7 +77,7 @@ class FlashDecoding(Decoding):
 
 class RhythmDecoding(Decoding):
     family = "rhythm"
-    for_training: ClassVar[set[str]] = {"region", "choose_classes"}
+    for_training: ClassVar[set[str]] = {"region", "choose_classes", "recentre"}
 
     region: Literal["sensorimotor", "all"] = "sensorimotor"
     """Where to listen when no channels are named: the FC, C and CP rows, or the whole cap."""

@@ -1,0 +1,143 @@
+"""What held-out scores say: which classes a person can produce, how well, and when to act on them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..decode.commands import probabilities
+from ..protocols.events import IDLE
+from .metrics import USABLE, bits_per_selection, summarise
+
+RECALL = 0.5  # a class is worth playing with if at least this share of its trials is recognised
+IDLE_SHARE = 0.05  # of idle windows may pass the threshold; the debounce removes most of those
+LEAST_SHARE = 0.25  # of a task's windows must pass it, whatever idle does
+
+
+@dataclass
+class HeldOut:
+    """A trial's (n_windows, n_classes) scores from a classifier that never saw its fold."""
+
+    label: str
+    fold: int
+    lead_in: np.ndarray
+    scores: np.ndarray
+
+    def smoothed(self) -> np.ndarray:
+        return _smooth(self.scores)
+
+
+def _smooth(scores: np.ndarray) -> np.ndarray:
+    """Two training windows span as much signal as the live smoothing does."""
+    return (scores[1:] + scores[:-1]) / 2 if len(scores) > 1 else scores
+
+
+def confusion(trials: Sequence[HeldOut], labels: Sequence[str], classes: Sequence[str]) -> np.ndarray:
+    """Counts of the trials of `classes` (rows) by their answer among them. `labels` names the scores."""
+    columns, counts = [labels.index(label) for label in classes], np.zeros((len(classes),) * 2, int)
+    for trial in trials:
+        if trial.label in classes:
+            counts[classes.index(trial.label), trial.scores.sum(axis=0)[columns].argmax()] += 1
+    return counts
+
+
+def choose_classes(trials: Sequence[HeldOut], labels: Sequence[str]) -> tuple[list[str], list[list[str]]]:
+    """The largest usable set of tasks, or else the most informative one; and every set that was tried.
+
+    Tasks are dropped one at a time, down to two. Rest is no task, and always stays.
+    """
+
+    def recalls(tasks: Sequence[str]) -> np.ndarray:
+        counts = confusion(trials, labels, tasks)
+        return counts.diagonal() / np.maximum(counts.sum(axis=1), 1)
+
+    best = [[label for label in labels if label != IDLE]]
+    tried = list(best)
+    while len(best[-1]) > 2:
+        smaller = [[label for label in best[-1] if label != dropped] for dropped in best[-1]]
+        best.append(max(smaller, key=lambda tasks: recalls(tasks).mean()))
+        tried += smaller
+    usable = [tasks for tasks in best if recalls(tasks).mean() >= USABLE and recalls(tasks).min() >= RECALL]
+    chosen = (usable or [max(best, key=lambda tasks: bits_per_selection(recalls(tasks).mean(), len(tasks)))])[
+        0
+    ]
+    idle = [IDLE] if IDLE in labels else []
+    return chosen + idle, [tasks + idle for tasks in tried]
+
+
+def _summary(tables: Sequence[np.ndarray]) -> dict[str, Any]:
+    """Of confusion tables. Favouring the commonest class does not count as above chance."""
+    correct, count = sum(table.trace() for table in tables), sum(table.sum() for table in tables)
+    chance = sum(table.sum() / len(table) for table in tables) / max(count, 1)
+    by_bias = sum(table.sum(axis=0) @ table.sum(axis=1) / max(table.sum(), 1) for table in tables)
+    strict = summarise(correct, count, max(chance, by_bias / max(count, 1)))
+    return {**summarise(correct, count, round(chance, 12)), "above_chance": strict["above_chance"]}
+
+
+def validate(trials: Sequence[HeldOut], labels: Sequence[str], *, choose: bool) -> dict[str, Any]:
+    """The classes to play with, and a figure in which each fold is judged on the other folds' choice."""
+    classes, tried = choose_classes(trials, labels)
+    classes = classes if choose else tried[0]
+    tables = []
+    for fold in sorted({trial.fold for trial in trials}):
+        others = [trial for trial in trials if trial.fold != fold]
+        chosen = choose_classes(others, labels)[0] if choose else classes
+        tables.append(confusion([trial for trial in trials if trial.fold == fold], labels, chosen))
+    summary = _summary(tables)
+    return {
+        **summary,
+        "verdict": _verdict(summary, classes, [label for label in labels if label not in classes]),
+        "classes": classes,
+        "confusion": {"labels": tried[0], "counts": confusion(trials, labels, tried[0]).tolist()},
+        "subsets": [{"classes": each, **_summary([confusion(trials, labels, each)])} for each in tried],
+    }
+
+
+def fit_sharpness(trials: Sequence[HeldOut], labels: Sequence[str]) -> float:
+    """The factor that turns smoothed scores into the likeliest probabilities, each class counting alike."""
+    scores = np.concatenate([trial.smoothed() for trial in trials])
+    truth = np.concatenate([[labels.index(trial.label)] * len(trial.smoothed()) for trial in trials])
+    weights = 1 / np.bincount(truth)[truth]
+    factors = np.geomspace(0.01, 10, 61) / max(float(scores.std(axis=1).mean()), 1e-12)
+    right = [probabilities(scores, factor)[np.arange(len(truth)), truth] for factor in factors]
+    return float(factors[np.argmax(np.log(np.array(right) + 1e-3) @ weights)])
+
+
+def fit_threshold(
+    trials: Sequence[HeldOut], labels: Sequence[str], classes: Sequence[str], sharpness: float
+) -> float:
+    """The probability that a command needs: one that idle seldom reaches, but the tasks do.
+
+    Idle is the rest trials or, with none, the moments before each trial.
+    """
+    columns = [labels.index(label) for label in classes]
+    tasks = np.array([label != IDLE for label in classes])
+
+    def peaks(scores: Sequence[np.ndarray]) -> np.ndarray:
+        return probabilities(np.concatenate(scores)[:, columns], sharpness)[:, tasks].max(axis=1)
+
+    rests = [trial.smoothed() for trial in trials if trial.label == IDLE]
+    idle = peaks(rests or [_smooth(trial.lead_in) for trial in trials])
+    busy = peaks([trial.smoothed() for trial in trials if trial.label in classes and trial.label != IDLE])
+    quiet = np.quantile(idle, 1 - IDLE_SHARE) if len(idle) >= 10 else np.median(busy)
+    floor = 0.6 if len(classes) == 2 else 0.5
+    return float(max(min(quiet, np.quantile(busy, 1 - LEAST_SHARE)), floor))
+
+
+def _verdict(summary: Mapping[str, Any], classes: Sequence[str], dropped: Sequence[str]) -> str:
+    result = (
+        f"{summary['correct']} of {summary['count']} held-out trials came out right, "
+        f"where guessing gets {summary['chance'] * summary['count']:.0f}"
+    )
+    if not summary["above_chance"]:
+        return (
+            f"Not usable: {result}. Check the electrodes' contact, ask the participant to keep still and to "
+            "feel a movement rather than picture it, and calibrate again with more trials."
+        )
+    note = f" Play uses {', '.join(classes)}, and leaves out {', '.join(dropped)}." if dropped else ""
+    if summary["accuracy"] < USABLE:
+        return f"Weak: {result}. Practise with feedback, then calibrate again with more trials.{note}"
+    if summary["count"] < 20:
+        return f"Promising: {result}. That is few to judge by; more trials would give a surer model.{note}"
+    return f"Ready to play: {result}.{note}"

@@ -1,0 +1,67 @@
+"""Sliding windows on a causal filter bank, the same in training and live."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from .signal import CausalFilter, History, band_pass
+
+STEP = 0.2  # seconds from one window to the next
+ONSET = 0.5  # seconds after a cue by which a rhythm has changed
+UNMARKED = 4.0  # the longest that a trial is taken to last when nothing marks its end
+RIPPLE = 0.5  # dB, in a Chebyshev filter's pass band
+
+
+def band_filter(band: tuple[float, float], settings: Mapping[str, Any], sfreq: float) -> np.ndarray:
+    """Second-order sections for one band, after the notches if there are any."""
+    if settings.get("design") == "cheby1":
+        edges = band[0], min(band[1], 0.45 * sfreq)
+        sos = np.asarray(signal.cheby1(settings["order"], RIPPLE, edges, "bandpass", fs=sfreq, output="sos"))
+    else:
+        sos = band_pass(band, sfreq, settings["order"])
+    mains = [each for each in np.atleast_1d(settings.get("notch") or []) if each < sfreq / 2]
+    return np.vstack([*(np.concatenate(signal.iirnotch(each, 30, sfreq)) for each in mains), sos])
+
+
+def trial_weights(stops: np.ndarray, length: float, onset: float, end: float) -> np.ndarray:
+    """How much the windows that stop at `stops` say about a trial. Those that outlast it say nothing.
+
+    Windows count fully once they begin `ONSET` into it; a trial too short for that rests on its last ones.
+    The weights are continuous, so a decision does not depend on how a marker's time rounds.
+    """
+    inside = np.clip((stops - length - onset) / ONSET, 0, 1)
+    touching = np.clip((stops - onset + STEP) / (length + STEP), 0, 1)
+    return (inside + 0.01 * touching**4) * np.clip((end - stops) / 0.02, 0, 1)
+
+
+class Windows:
+    """Turns chunks of (n_channels, n_times) samples into (n_bands, n_channels, n_times) windows."""
+
+    def __init__(self, settings: Mapping[str, Any], sfreq: float, step: float = STEP) -> None:
+        self._filters = [CausalFilter(band_filter(band, settings, sfreq)) for band in settings["bands"]]
+        self._length, self._step = settings["window"], step
+        self._offsets = np.arange(1 - round(self._length * settings["rate"]), 1) / settings["rate"]
+        self.shape = len(self._filters), len(settings["channels"]), len(self._offsets)
+        self.history = History(self.shape[0] * self.shape[1] + 1, sfreq, self._length + 2)
+        self._count = 0
+        self._latest = np.full((self.shape[1], 1), np.nan)
+
+    @property
+    def next_stop(self) -> float:
+        return self._length + self._count * self._step
+
+    def push(self, samples: np.ndarray) -> Iterator[tuple[float, np.ndarray | None]]:
+        """Each window now complete, after the time at which it stops; None if it is in a gap or flat."""
+        second = round(self.history.sfreq)
+        for start in range(0, samples.shape[1], second):
+            chunk = samples[:, start : start + second]
+            moving = np.any(np.diff(chunk, prepend=self._latest) != 0, axis=0)
+            self._latest = chunk[:, -1:].copy()
+            self.history.append(np.vstack([*(each(chunk) for each in self._filters), moving]))
+            while self.history.covers(stop := self.next_stop):
+                self._count += 1
+                rows = self.history.at(stop + self._offsets)
+                whole = np.isfinite(rows).all() and np.convolve(rows[-1], np.ones(10), "valid").all()
+                yield stop, rows[:-1].reshape(self.shape) if whole else None
