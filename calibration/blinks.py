@@ -88,7 +88,8 @@ def _candidates(recordings: Sequence[Recording]) -> list[list[str]]:
 def _waves(recordings: Sequence[Recording], trials: list[_Trial], channel: str, polarity: int) -> _Waves:
     cued, others, rises = [], [], []
     for run, recording in enumerate(recordings):
-        peaks, heights, rise = PeakFinder(recording.sfreq).push(polarity * recording.pick([channel])[0])
+        trace = polarity * recording.pick([channel])[0]
+        peaks, heights, rise = PeakFinder(recording.sfreq).push(trace)
         times, outside = peaks / recording.sfreq, np.ones(len(peaks), bool)
         for trial in (trial for trial in trials if trial.run == run):
             inside = np.flatnonzero((times >= trial.start) & (times < trial.stop))
@@ -96,8 +97,9 @@ def _waves(recordings: Sequence[Recording], trials: list[_Trial], channel: str, 
             cued.append(np.array([times[highest], heights[highest]]))
             outside[inside] = False
         others.append(np.array([times // BLOCK % FOLDS, heights])[:, outside])
-        rises.append(rise)
-    return _Waves(channel, polarity, float(np.median(np.concatenate(rises))), cued, np.hstack(others))
+        rises.append(np.maximum(rise, 1e-9 * np.abs(trace))[np.isfinite(trace)])  # above rounding errors
+    noise = float(np.median(np.concatenate([*rises, [0.0]])))
+    return _Waves(channel, polarity, noise, cued, np.hstack(others))
 
 
 def _fit(options: list[_Waves], trials: list[_Trial], held_out: int | None = None) -> dict[str, Any] | None:
@@ -111,7 +113,7 @@ def _fit(options: list[_Waves], trials: list[_Trial], held_out: int | None = Non
 
     def contrast(waves: _Waves) -> float:
         typical = float(np.median(heights(waves)))
-        return typical / waves.noise if waves.noise > 0 else 0.0
+        return typical / max(waves.noise, 1e-6 * typical) if typical > 0 else 0.0
 
     best = max(options, key=contrast)
     if contrast(best) < MIN_CONTRAST:
