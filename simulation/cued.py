@@ -1,4 +1,4 @@
-"""The virtual participant at cued tasks: imagery changes its sensorimotor rhythms, and it blinks on purpose."""
+"""The virtual participant at cued tasks: imagery changes its rhythms, and it blinks on purpose."""
 
 import math
 from collections import Counter

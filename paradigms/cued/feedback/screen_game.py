@@ -52,7 +52,7 @@ class Feedback:
         rules = self._rules
         if len(self._counts) < 2:
             raise UserError(
-                "The Screen Game needs two commands, but this model has one; calibrate again, or play imagery."
+                "The Screen Game needs two commands, and this model has one; calibrate with more tasks."
             )
         yield partial(
             rules.instruct,
