@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...study.recording import Recording
-from ..metrics import summarise
-from ..outcome import outcome
+from ..outcome import joint_outcome
 from .page import Html, tiles
 
 Summary = Mapping[str, Any]  # as `metrics.summarise` gives it
@@ -38,7 +37,4 @@ def accuracy_tiles(summary: Summary, what: str, *more: tuple[str, str]) -> Html:
 
 def live_summary(recordings: Sequence[Recording]) -> Summary:
     """The outcome of several recordings together."""
-    each = [outcome(recording.events) for recording in recordings]
-    correct, count, decisions = (sum(one[key] for one in each) for key in ("correct", "count", "decisions"))
-    chance = sum(one["chance"] * one["count"] for one in each) / max(count, 1)
-    return {**summarise(correct, count, chance), "decisions": decisions}
+    return joint_outcome([recording.events for recording in recordings])

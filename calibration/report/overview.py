@@ -1,47 +1,25 @@
 """The report on a person or a whole study."""
 
-import logging
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 from matplotlib.figure import Figure
 
-from ...decode.model import Model
-from ...protocols.errors import UserError
 from ...study.folder import Run
-from ...study.reading import read_recording
-from ..outcome import outcome
-from .accuracy import Summary, evidence, percent
+from .accuracy import evidence, percent
+from .days import progress
+from .entry import HELD_OUT, Entry, read_entry
+from .groups import comparison
 from .page import Html, banner, counted, join, note, page, section, table, tag
 from .plots import BLUE, GREY, ORANGE, plot
-
-log = logging.getLogger(__name__)
-
-HELD_OUT, LIVE = "held out", "live"
-
-
-@dataclass
-class Entry:
-    """What the overview keeps of a run, so that only one recording is in memory at a time."""
-
-    run: Run
-    started: str = ""
-    protocol: str = ""
-    mode: str = ""
-    simulated: bool = False
-    kind: str = LIVE
-    summary: Summary | None = None  # None without an accuracy
-    remark: str = ""  # why there is none
 
 
 def overview_report(runs: Sequence[Run], *, title: str, folder: Path) -> str:
     """The page's HTML, to be saved in `folder`. Give the runs oldest first."""
-    entries = [_read(run) for run in runs]
+    entries = [read_entry(run) for run in runs]
     subjects = sorted({run.subject for run in runs})
     simulated = sum(entry.simulated for entry in entries)
     return page(
@@ -50,32 +28,10 @@ def overview_report(runs: Sequence[Run], *, title: str, folder: Path) -> str:
         banner(f"A virtual participant made {simulated} of {counted(len(runs), 'run')}.")
         if simulated
         else None,
-        *(maker(entries) for maker in STUDY_SECTIONS),
+        comparison(entries),
         *(_person(name, [one for one in entries if one.run.subject == name], folder) for name in subjects),
         None if runs else section("No runs yet", note("Record one with bciloop calibrate.")),
     )
-
-
-def _read(run: Run) -> Entry:
-    entry = Entry(run)
-    try:
-        entry.started = f"{datetime.fromisoformat(run.info['started']):%Y-%m-%d %H:%M}"
-        entry.protocol, entry.mode = run.info["protocol"]["name"], run.info["mode"]
-        entry.simulated = bool(run.info.get("simulated"))
-        if entry.mode != "play" and (models := run.models()):
-            model = Model.load(max(models, key=lambda path: path.stat().st_mtime))
-            entry.kind, summary, entry.remark = HELD_OUT, model.validation, "too few trials to test"
-        else:
-            recording = read_recording(run.recording)
-            entry.simulated |= recording.simulated
-            summary = outcome(recording.events)
-            unjudged = f"{counted(summary['decisions'], 'decision')}, none with a known target"
-            entry.remark = unjudged if summary["decisions"] else "no model and no decisions"
-        entry.summary = summary if summary.get("count") else None
-    except Exception as error:  # whatever is wrong with one run, the others are still worth a report
-        log.warning("%s could not be read: %s", run.folder, error)
-        entry.remark = f"unreadable: {error}" if isinstance(error, UserError) else "unreadable"
-    return entry
 
 
 def _person(subject: str, entries: Sequence[Entry], folder: Path) -> Html:
@@ -84,6 +40,7 @@ def _person(subject: str, entries: Sequence[Entry], folder: Path) -> Html:
     header = ("Date", "Session / run", "Protocol", "Mode", "EEG", "Accuracy", "")
     return section(
         f"Participant {subject}",
+        progress(entries),
         chart,
         table(header, (_row(entry, folder) for entry in entries)),
         note("Intervals are 95 %. A calibration is scored on trials held out from its newest model."),
@@ -144,7 +101,3 @@ def _draw_history(entries: Sequence[Entry], figure: Figure) -> None:
     axes.set_xticks(places, [entries[place].started.replace(" ", "\n") for place in places])
     axes.set(ylabel="Right (%)", ylim=(0, 105), xlim=(-0.5, len(entries) - 0.5))
     figure.legend(loc="outside upper right", ncols=5)
-
-
-# Sections that compare runs, each None where it does not apply. They come before the participants.
-STUDY_SECTIONS: Sequence[Callable[[Sequence[Entry]], Html | None]] = ()

@@ -52,6 +52,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def spoken(label: str) -> str:
+    """`left_hand` as `Left hand`."""
+    return label[:1].upper() + label[1:].replace("_", " ")
+
+
+def clock(seconds: float) -> str:
+    return "{} min {} s".format(*divmod(round(seconds), 60))
+
+
 def page(title: str, subtitle: str, *content: object) -> str:
     css = Html(Path(__file__).with_name("style.css").read_text("utf-8"))
     meta = Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">')

@@ -20,6 +20,7 @@ from ...protocols.settings import MONTAGE
 from .page import Html, tag
 
 INK, MUTED, GREY, BLUE, ORANGE = "#1c2330", "#5d6675", "#98a1b0", "#1f63b5", "#d9622b"
+PALETTE = (BLUE, ORANGE, "#16794c", "#8a4fb8", "#b8921a", "#2a9db0", "#c2457f", MUTED)
 STYLE = {
     "font.size": 9,
     "text.color": INK,
@@ -49,6 +50,10 @@ def plot(draw: Callable[[Figure], object], height: float, description: str) -> H
     return tag(
         "img", src=f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", alt=description
     )
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
 
 
 @cache

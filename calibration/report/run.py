@@ -7,9 +7,9 @@ from ...decode.model import Model
 from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..metrics import USABLE
-from . import flash
+from . import flash, game, rhythm
 from .accuracy import accuracy_tiles, live_summary
-from .page import Html, banner, counted, note, page, section, tag
+from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
 
 log = logging.getLogger(__name__)
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # None where it has nothing to show
 SECTIONS: dict[str, Sequence[SectionMaker]] = {
     "flash": (flash.spelling, flash.rounds, flash.responses),
+    "rhythm": (game.play, rhythm.confusion, rhythm.subsets, rhythm.blinks, rhythm.rhythms),
 }
 
 
@@ -47,12 +48,12 @@ def _attempt(maker: SectionMaker, recordings: Sequence[Recording], model: Model 
 
 
 def _subtitle(recordings: Sequence[Recording], model: Model | None) -> str:
-    minutes, seconds = divmod(round(sum(recording.duration for recording in recordings)), 60)
+    trials = sum(len(of_type(recording.events, "trial")) for recording in recordings)
     started = next((recording.started for recording in recordings if recording.started), None)
     facts = [
         started and f"{started:%Y-%m-%d %H:%M}",
-        f"{minutes} min {seconds} s of EEG",
-        counted(sum(len(of_type(recording.events, "trial")) for recording in recordings), "trial"),
+        f"{clock(sum(recording.duration for recording in recordings))} of EEG",
+        counted(trials, "trial") if trials else None,
         model and f"decoder {model.decoder}",
     ]
     return "  ·  ".join(fact for fact in facts if fact)

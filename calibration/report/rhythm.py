@@ -1,0 +1,199 @@
+"""The report's sections for imagined movements and other mental tasks."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.ndimage import gaussian_filter
+
+from ...decode.model import Model
+from ...protocols.events import IDLE, of_type
+from ...study.recording import Recording
+from ..outcome import ALLOWANCE, BLINKS, judged
+from .accuracy import accuracy_tiles, evidence, live_summary, percent
+from .erd import BANDS, BROAD, FREQUENCIES, SITES, Erd, as_percent, erd, in_order, time_frequency
+from .page import Html, join, note, section, spoken, table, tag
+from .plots import INK, Scalp, plot
+
+MOTOR = ("C3", "Cz", "C4")
+FALLS = (25, 50, 75, 90)  # per cent, for a colour bar's ticks
+COMMANDS_CAVEAT = (
+    "The decoder chose these moments because they looked like the class, so even noise shows some change."
+)
+
+
+def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """Held-out trials of a calibration, or else the live decisions."""
+    if model:
+        if not (matrix := model.validation.get("confusion")):
+            return None
+        meant = answers = list(matrix["labels"])
+        counts = np.array(matrix["counts"], int)
+        text = "Each trial was decided among all classes, by a model that had not seen it."
+    else:
+        known = [pair for recording in recordings for pair in judged(recording.events) if pair[1]]
+        pairs = Counter((str(truth), decision.label or "?") for decision, truth in known)
+        answers = in_order([answer for _, answer in pairs])
+        meant = in_order([*answers, *(truth for truth, _ in pairs)])
+        text = "The live decisions."
+        if any(decision.trial is None for decision, _ in known):
+            text += (
+                f" One is right if it was meant at some time in the {ALLOWANCE:g} s before it. Any other "
+                "command during rest is wrong. Chance is the same commands at random moments."
+            )
+        else:
+            answers = meant
+        counts = np.array([[pairs[truth, answer] for answer in answers] for truth in meant], int)
+    if not counts.sum():
+        return None
+    header = tag("tr", tag("th", "Meant ↓  Decoded →"), *(tag("th", spoken(label)) for label in answers))
+    rows = [
+        tag("tr", tag("th", spoken(truth)), *map(partial(_cell, truth, row.sum()), answers, row))
+        for truth, row in zip(meant, counts, strict=True)
+    ]
+    return section(
+        "Which classes are confused",
+        tag("div", tag("table", header, *rows, style="matrix"), style="scroll"),
+        note(f"{text} Percentages are of each row."),
+    )
+
+
+def _cell(truth: str, total: int, answer: str, count: int) -> Html:
+    share = count / max(total, 1)
+    shade = f"{'right' if truth == answer else 'wrong'}-{int(np.ceil(4 * share))}"
+    return tag("td", tag("b", count), tag("span", percent(share)) if count else None, style=shade)
+
+
+def subsets(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    if not model or len(tried := model.validation.get("subsets") or ()) < 2:
+        return None
+    chosen = set(model.validation.get("classes", ())) - {IDLE}
+    rows = []
+    for subset in sorted(tried, key=lambda one: (-len(one["classes"]), -(one["accuracy"] or 0))):
+        classes = ", ".join(spoken(label) for label in in_order(subset["classes"]))
+        used = set(subset["classes"]) - {IDLE} == chosen
+        cells = classes, percent(subset["accuracy"] or 0), evidence(subset), "chosen" if used else ""
+        rows.append([tag("b", cell) for cell in cells] if used else cells)
+    return section(
+        "Which classes to use",
+        table(("Classes", "Held out", "", ""), rows),
+        note("The best of many subsets is partly lucky, so expect a little less of it in play."),
+    )
+
+
+def blinks(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    summary = (model.validation if model else live_summary(recordings)).get("blinks")
+    if summary and summary.get("count"):
+        return section(
+            "Blinks",
+            accuracy_tiles(summary, "right when held out" if model else "right live"),
+            note("Single and double blinks. They are no part of the accuracy at the top."),
+        )
+    trials = (trial for recording in recordings for trial in of_type(recording.events, "trial"))
+    if model and any(trial.label in BLINKS for trial in trials):
+        return section("Blinks", note("Blinks were cued, but the model has no held-out result for them."))
+    return None
+
+
+def rhythms(recordings: Sequence[Recording], model: Model | None) -> Html:
+    """ERD and ERS over time, frequency and the scalp."""
+    title = "Rhythms over time and frequency"
+    if (result := erd(recordings)) is None:
+        return section(title, note("There is too little usable signal from tasks and from idle to compare."))
+    times, maps = time_frequency(recordings, result, shown := _shown(result))
+    scalp = Scalp(result.names)
+    return join(
+        section(
+            title,
+            plot(partial(_draw_spectra, result, shown, times, maps), 0.7 + 1.35 * len(maps), title),
+            note(
+                f"Power against {result.reference}: blue is a fall (ERD) and red a rise (ERS). "
+                + ("" if result.cued else COMMANDS_CAVEAT)
+            ),
+        ),
+        section(
+            "Where the rhythms change",
+            plot(partial(_draw_maps, result, scalp), 3.9, "Scalp maps of each class's change in power")
+            if scalp.drawable
+            else note(
+                "There are no scalp maps: too few channels have a 10-05 name, which gives their place."
+            ),
+            _band_table(result),
+            note(
+                ("Means over the task" if result.cued else "Means over the second before each command")
+                + ", nose up and left on the left."
+                + (" A hand should turn the opposite side blue." if set(result.change) & set(SITES) else "")
+            ),
+        ),
+    )
+
+
+def _shown(result: Erd) -> list[str]:
+    """The motor strip for movements; else, or where it is missing, the channels that change most."""
+    strength = np.max([abs(change).max(axis=0) for change in result.change.values()], axis=0)
+    motor = [name for name in MOTOR if name in result.names and set(result.change) & set(SITES)]
+    return list(dict.fromkeys([*motor, *(result.names[row] for row in np.argsort(-strength))]))[:3]
+
+
+def _band_table(result: Erd) -> Html:
+    bands = [*(f"{name}, {low}–{high} Hz" for name, (low, high) in BANDS.items()), "{}–{} Hz".format(*BROAD)]
+    rows = [
+        (
+            spoken(label),
+            result.counts[label],
+            " and ".join(result.sites(label)) if label in SITES else "all channels",
+            *(signed(value) for value in change),
+        )
+        for label in result.change
+        if (change := result.at_sites(label)) is not None
+    ]
+    return table(("Class", "Trials" if result.cued else "Commands", "At", *bands), rows) if rows else join()
+
+
+def signed(decibels: float) -> str:
+    """A change in power, in per cent."""
+    return f"{round(float(as_percent(decibels))):+}\u00a0%".replace("-", "−")
+
+
+def _scale(top: float) -> tuple[dict[str, object], list[float]]:
+    """Colours that are even in dB, so that half and double look as strong, and where to label them."""
+    top = max(top, 3.1)
+    falls = [level for fall in FALLS if (level := -10 * np.log10(1 - fall / 100)) <= top]
+    return {"cmap": "RdBu_r", "vmin": -top, "vmax": top}, [*(-level for level in falls), 0, *falls]
+
+
+def _draw_spectra(
+    result: Erd, shown: Sequence[str], times: np.ndarray, maps: dict[str, np.ndarray], figure: Figure
+) -> None:
+    panels = figure.subplots(len(maps), len(shown), sharex=True, sharey=True, squeeze=False)
+    smooth = gaussian_filter(np.nan_to_num(list(maps.values())), (0, 0, 2, 0.7))
+    colours, ticks = _scale(np.percentile(abs(smooth), 99.8))
+    extent = times[0] - 0.05, times[-1] + 0.05, FREQUENCIES[0] - 0.5, FREQUENCIES[-1] + 0.5
+    for row, label, channels in zip(panels, maps, smooth, strict=True):
+        for axes, values in zip(row, channels, strict=True):
+            axes.imshow(
+                values.T, origin="lower", extent=extent, aspect="auto", interpolation="bilinear", **colours
+            )
+            for time in (0, times[-1] - 1) if result.cued else (0,):
+                axes.axvline(time, color=INK, linewidth=0.6, linestyle="--")
+        row[0].set_ylabel(f"{spoken(label)[:20]}\nHz", color=INK)
+    for top, bottom, name in zip(panels[0], panels[-1], shown, strict=True):
+        top.set_title(name[:20])
+        bottom.set_xlabel(f"Seconds from the {'start of the task' if result.cued else 'command'}")
+    bar = figure.colorbar(panels[0, 0].images[0], ax=panels, pad=0.015, aspect=10 * len(maps))
+    bar.set_ticks(ticks, labels=[signed(tick) if tick else "0" for tick in ticks])
+
+
+def _draw_maps(result: Erd, scalp: Scalp, figure: Figure) -> None:
+    panels = figure.subplots(len(BANDS), len(result.change), squeeze=False)
+    colours, ticks = _scale(max(abs(change[:, scalp.rows]).max() for change in result.change.values()))
+    for column, (label, change) in zip(panels.T, result.change.items(), strict=True):
+        for axes, values in zip(column, change, strict=False):
+            scalp.draw(axes, values, **colours)
+        column[0].set_title(spoken(label)[:20])
+    for axes, (name, (low, high)) in zip(panels[:, 0], BANDS.items(), strict=True):
+        axes.text(-0.06, 0.5, f"{name}\n{low}–{high} Hz", ha="right", va="center", transform=axes.transAxes)
+    bar = figure.colorbar(panels[0, 0].images[0], ax=panels, pad=0.03, shrink=0.85)
+    bar.set_ticks(ticks, labels=[signed(tick) if tick else "0" for tick in ticks])
