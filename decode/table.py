@@ -10,6 +10,7 @@ from .blend import Blend
 from .estimator import Decoder
 from .flashes import FlashListener
 from .lda import BayesianLDA, ToeplitzLDA
+from .li2017 import CHAINS, LI2017
 from .listener import Listener
 from .model import Model
 from .rhythms import RhythmListener
@@ -46,6 +47,7 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         "auto": Recipe(FilterBank(), MOTOR),
         "tangent": Recipe(FilterBank(("tangent",)), MOTOR),
         "csp": Recipe(FilterBank(("csp",)), MOTOR),
+        **{name: Recipe(chain, LI2017) for name, chain in CHAINS.items()},
     },
 }
 LISTENERS: dict[str, type[Listener]] = {"flash": FlashListener, "rhythm": RhythmListener}
