@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+
+from bciloop.calibration.outcome import judged, outcome
+from bciloop.protocols.events import Event
+
+HANDS = ("left_hand", "right_hand")
+
+
+def run(intents, decisions, end=100):
+    events = [Event("intent", onset, label=label) for onset, label in intents]
+    events += [Event("decision", onset, label=label) for onset, label in decisions]
+    return sorted([*events, Event("stop", end)], key=lambda event: event.onset)
+
+
+@pytest.mark.parametrize(
+    ("onset", "label", "meant"),
+    [
+        (0.5, "left_hand", None),
+        (9.9, "left_hand", "rest"),
+        (11, "left_hand", "left_hand"),
+        (11, "right_hand", "left_hand"),
+        (11, "blink", "left_hand"),
+        (15.9, "left_hand", "left_hand"),
+        (16.1, "left_hand", "rest"),
+        (21.5, "blink", "blink"),
+        (21.5, "double_blink", "blink"),
+        (21.5, "left_hand", "rest"),
+        (23, "blink", "rest"),
+    ],
+)
+def test_an_intent_counts_for_two_seconds_after_it_ends(onset, label, meant):
+    intents = [(1, "rest"), (10, "left_hand"), (14, "rest"), (20, "blink"), (20.5, "rest")]
+    assert judged(run(intents, [(onset, label)]))[0][1] == meant
+
+
+def test_chance_is_the_share_of_time_and_blinks_are_kept_apart():
+    intents = [(0, "feet"), (10, "rest"), (11, "feet"), (18, "blink"), (19, "rest"), (99, "feet")]
+    result = outcome(run(intents, [(5, "feet"), (19.5, "blink"), (50, "feet")]))
+    assert (result["decisions"], result["count"], result["accuracy"]) == (3, 2, 0.5)
+    assert result["chance"] == pytest.approx(0.21)
+    assert (result["blinks"]["accuracy"], result["blinks"]["chance"]) == (1, pytest.approx(0.03))
+
+
+@pytest.mark.parametrize("bias", [0.5, 0.95, 1.0])
+def test_a_decoder_that_hears_nothing_is_at_chance_however_biased_or_repetitive(bias):
+    rng, results = np.random.default_rng(0), []
+    for _ in range(60):
+        changes = np.cumsum(rng.uniform(1, 7, 150))
+        intents = zip(changes, rng.choice([*HANDS, "rest"], 150, p=[0.5, 0.2, 0.3]), strict=True)
+        bursts = zip(rng.uniform(7, changes[-1] - 4, 25), rng.random(25) < bias, strict=True)
+        decisions = [(onset + step, HANDS[not left]) for onset, left in bursts for step in range(4)]
+        results.append(outcome(run(intents, decisions, changes[-1])))
+    assert np.mean([one["accuracy"] - one["chance"] for one in results]) == pytest.approx(0, abs=0.025)
+    assert sum(one["above_chance"] for one in results) <= 4
+
+
+def test_a_decoder_that_follows_late_is_right_and_above_chance():
+    intents = [(3 * step, (*HANDS, "rest")[step % 3]) for step in range(33)]
+    result = outcome(run(intents, [(onset + 3.5, label) for onset, label in intents if label != "rest"]))
+    assert result["accuracy"] == 1 and result["above_chance"]
+
+
+def test_a_trial_gets_no_allowance_and_its_chance_from_the_decision():
+    events = [
+        Event("intent", 0, label="right_hand"),
+        Event("trial", 1, 1, 1, "left_hand", choices=(*HANDS, "feet")),
+        Event("decision", 2, 0, 1, "right_hand", choices=HANDS),
+    ]
+    assert (outcome(events)["accuracy"], outcome(events)["chance"]) == (0, 0.5)
