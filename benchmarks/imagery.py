@@ -1,7 +1,7 @@
 """Rhythm decoders against their peers on real EEG: `python -m benchmarks.imagery [NAME ...]`.
 
 PhysioNet's set (Schalk et al. 2004), the 21 FC, C and CP channels, one run held out at a time. Ours go
-through `train` and the causal listener. The peers get a zero-phase 8–30 Hz filter and 0.5 to 4 s of each trial.
+through `train` and the causal listener. The peers get a zero-phase 8–30 Hz filter, and 0.5 to 4 s.
 """
 
 import os

@@ -13,10 +13,9 @@ import numpy as np
 from .bank import LOUD, covariances, mean_variance, whitening
 from .windows import STEP
 
-TRUST = 10.0  # the calibration's mean counts as this many seconds of a new run
-MEMORY = 90.0  # seconds
+MEMORY = (20.0, 90.0)  # seconds, at first and at most; it grows at half speed, so the calibration's day fades
 RECENT = 10.0  # seconds over which the signal's level, and a held class, are judged
-HELD = 0.8  # the share of those in which a class must lead to count as held
+PARTS = 5  # a class is held if it leads in each of this many parts of that time
 BATCH = 5  # windows between updates
 
 
@@ -31,10 +30,10 @@ class Centre:
         self._mean = np.array(settings["mean"])
         self._unmark = np.array(settings["unmark"])  # for each class, in whitened space
         self._whitener = whitening(self._mean)
-        self._seconds = TRUST
+        self._seconds = 0.0
         self._batch: list[np.ndarray] = []
         self._levels: deque[float] = deque(maxlen=round(RECENT / STEP))
-        self._leaders: deque[int] = deque(maxlen=round(RECENT / STEP))
+        self._scores: deque[np.ndarray] = deque(maxlen=round(RECENT / STEP))
 
     def whiten(self, window: np.ndarray) -> np.ndarray:
         """The window as the classifier should see it. A lasting jump in gain is undone at once."""
@@ -47,18 +46,19 @@ class Centre:
         self._levels = deque((each / level for each in self._levels), self._levels.maxlen)
         return white / level**0.5
 
-    def follow(self, white: np.ndarray, leader: int) -> None:
-        """Take a whitened window, and the index of the class that leads at that time."""
-        self._leaders.append(leader)
+    def follow(self, white: np.ndarray, scores: np.ndarray) -> None:
+        """Take a whitened window, and its score for each class."""
+        self._scores.append(scores)
         self._batch.append(white)
         if len(self._batch) < BATCH:
             return
         recent, self._batch = covariances(np.array(self._batch)), []
         recent = np.mean(recent / np.maximum(mean_variance(recent) / LOUD, 1), axis=0)
         colour = np.linalg.inv(self._whitener)
-        votes = np.bincount(self._leaders)
-        if votes.max() >= HELD * max(len(self._leaders), RECENT / STEP / 2):
-            colour = colour @ self._unmark[votes.argmax()]
-        self._seconds = min(self._seconds + BATCH * STEP, MEMORY)
-        self._mean = self._mean + (colour @ recent @ colour.mT - self._mean) * BATCH * STEP / self._seconds
+        leaders = {part.sum(axis=0).argmax() for part in np.array_split(np.array(self._scores), PARTS)}
+        if len(leaders) == 1 and len(self._scores) == self._scores.maxlen:
+            colour = colour @ self._unmark[leaders.pop()]
+        self._seconds += BATCH * STEP
+        gain = BATCH * STEP / min(MEMORY[0] + self._seconds / 2, MEMORY[1])
+        self._mean = self._mean + (colour @ recent @ colour.mT - self._mean) * gain
         self._whitener = whitening(self._mean)

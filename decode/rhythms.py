@@ -10,14 +10,14 @@ import numpy as np
 from ..protocols.errors import UserError
 from ..protocols.events import IDLE, Event
 from .bank import LOUD
-from .blinks import BlinkDetector
+from .blinks import DOUBLE, SINGLE, BlinkDetector
 from .centre import Centre
 from .commands import SMOOTHING, Trigger, class_scores, probabilities
 from .listener import Listener
 from .model import Model
 from .windows import UNMARKED, Windows, trial_weights
 
-BLINKS = ("blink", "double_blink")
+BLINKS = (SINGLE, DOUBLE)
 HISTORY = 8.0  # seconds of scores kept for markers that come late
 BLINK_WAIT = 1.0  # seconds after a trial within which the detector names a blink made in it
 SURE = 0.9  # a task this probable outweighs a blink in its trial, which may have been a chance one
@@ -133,7 +133,7 @@ class RhythmListener(Listener):
         self._scores.append((stop, scores))
         self._latest.append(scores)
         if self._centre:
-            self._centre.follow(window, int(np.mean(self._latest, axis=0).argmax()))
+            self._centre.follow(window, scores)
             if np.mean(window**2) > LOUD**2:
                 return False
         return not (self._detector and self._detector.blinked(stop - self._length, stop))
@@ -178,7 +178,7 @@ class RhythmListener(Listener):
             )
         blinks = [each for each in self._blinks if onset < each.onset < trial.due and each.label in choices]
         if blinks and not (tasks and answer.label != IDLE and (answer.confidence or 0) > SURE):
-            blink = max(blinks, key=lambda each: each.label == "double_blink")  # seldom made by chance
+            blink = max(blinks, key=lambda each: each.label == DOUBLE)  # seldom made by chance
             needed = max(answer.onset, blink.onset)
             return replace(answer, onset=needed, label=blink.label, confidence=blink.confidence)
         return answer

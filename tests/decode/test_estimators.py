@@ -9,7 +9,8 @@ from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import BayesianRidge
 
-from bciloop.decode import Blend, Model, ToeplitzLDA
+from bciloop.decode import Blend, FilterBank, Model, ToeplitzLDA
+from bciloop.decode.commands import class_scores
 from bciloop.decode.lda import bayesian_regression, block_toeplitz, lagged_covariances
 from bciloop.decode.table import DECODERS, check_decoder
 from bciloop.decode.tangent import matrix_function, tangent_vectors, xdawn_filters
@@ -67,6 +68,48 @@ def test_the_unit_does_not_matter(name, unit):
 def test_deficient_montages(name, spoil):
     (X, y), (unseen, truth) = epochs(0), epochs(1)
     assert fitted(name, spoil(X), y).score(spoil(unseen), truth) > 0.85
+
+
+every_rhythm_decoder = pytest.mark.parametrize("name", DECODERS["rhythm"])
+
+
+def windows(seed, n_classes=3):
+    """Two bands of six channels. Each class quietens one channel in the first band."""
+    y = np.arange(30 * n_classes) % n_classes
+    X = np.random.default_rng(seed).standard_normal((len(y), 2, 6, 64))
+    X[np.arange(len(y)), 0, y] *= 0.3
+    return X, np.array(["feet", "left", "right"])[y]
+
+
+@every_rhythm_decoder
+@pytest.mark.parametrize("n_classes", [2, 3])
+def test_rhythm_contract(name, n_classes, tmp_path):
+    (X, y), (unseen, truth) = windows(0, n_classes), windows(1, n_classes)
+    decoder = clone(check_decoder("rhythm", name).estimator).fit(X, y)
+    np.testing.assert_array_equal(X, windows(0, n_classes)[0])
+    assert decoder.score(unseen, truth) > 0.85
+    scores = class_scores(decoder, unseen)
+    assert list(decoder.classes_[scores.argmax(axis=1)]) == list(decoder.predict(unseen))
+    np.testing.assert_allclose(class_scores(decoder, unseen[:1]), scores[:1], atol=1e-6)
+    Model("rhythm", name, [], 1.0, {}, {}, {"rhythm": decoder}).save(tmp_path / "model")
+    loaded = Model.load(tmp_path / "model").estimators["rhythm"]
+    np.testing.assert_allclose(class_scores(loaded, unseen), scores, atol=1e-9)
+    assert np.mean(clone(loaded).fit(X * 1e-6, y).predict(unseen * 1e-6) == decoder.predict(unseen)) > 0.95
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda X: X - X.mean(axis=2, keepdims=True),
+        lambda X: X * (np.arange(6) != 4)[:, None],
+        lambda X: X[:, :, [0, 0, 1, 1]],
+        lambda X: X[:, 0, :1],
+    ],
+    ids=["average reference", "flat channel", "bridged channels", "one channel in one band"],
+)
+def test_the_filter_bank_on_deficient_montages(spoil):
+    (X, y), (unseen, truth) = windows(0, 2), windows(1, 2)
+    assert FilterBank().fit(spoil(X), y).score(spoil(unseen), truth) > 0.9
 
 
 def test_more_channels_than_epochs():
