@@ -60,7 +60,7 @@ class CuedRules(Rules[C]):
             if block and rest:
                 yield partial(self.rest, rest, f"{block} of {blocks} blocks done")
             for position, index in enumerate(self.rng.permutation(size) % len(labels)):
-                label = labels[index]
+                label = labels[int(index)]
                 # Blinks have a detector of their own, so they compete only with each other.
                 choices = tuple(other for other in labels if (other in BLINKS) == (label in BLINKS))
                 yield from parts_of(Trial(label, choices, block + 1, (block + position / size) / blocks))

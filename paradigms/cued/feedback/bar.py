@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 SELF_PACED = False
 LAG = 0.4  # seconds
-CENTRE_Y, HUB, REACH, THICKNESS, BADGE = 0.045, 0.075, 0.29, 0.05, 0.13
+HUB, REACH, THICKNESS, BADGE = 0.075, 0.255, 0.05, 0.13
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,9 @@ def draw(stage: "Stage", view: View) -> None:
     verdict = GOOD if view.chosen == view.label else BAD
     directions = stage.directions([label for label in view.levels if label != IDLE])
     for label, (x, y) in directions.items():
-        reach = REACH * (1 + 0.5 * abs(x))  # the stage is wider than it is high
+        reach = REACH * (1 + 0.7 * x**2)  # the stage is wider than it is high
         hub, tip, end, badge = (
-            (x * distance, CENTRE_Y + y * distance)
+            (x * distance, y * distance)
             for distance in (HUB, HUB + (reach - HUB) * view.levels[label], reach, reach + 0.6 * BADGE)
         )
         stage.beam(hub, end, THICKNESS, PANEL)
@@ -96,12 +96,12 @@ def draw(stage: "Stage", view: View) -> None:
         stage.badge(label, *badge, BADGE, opacity=1 if label in (view.label, view.chosen) else 0.35)
         if label == view.chosen or (label == view.label and not view.over):
             stage.ring(*badge, 1.16 * BADGE, verdict if view.over else CUE)
-    stage.badge(view.label, 0, CENTRE_Y, BADGE, opacity=0.35 if view.over else 1)
+    stage.badge(view.label, 0, 0, BADGE, opacity=0.35 if view.over else 1)
     if view.chosen == IDLE:
-        stage.ring(0, CENTRE_Y, 1.16 * BADGE, verdict)
+        stage.ring(0, 0, 1.16 * BADGE, verdict)
     if view.chosen:
         heard = "Well done" if view.chosen == view.label else f"Heard: {stage.name(view.chosen)}"
-        stage.text(heard, 0, -0.44, 0.036, verdict, bold=True)
+        stage.text(heard, 0, -0.447, 0.034, verdict, bold=True)
     elif not view.over:
-        stage.text(stage.name(view.label), 0, -0.44, 0.036, WHITE, bold=True)
+        stage.text(stage.name(view.label), 0, -0.447, 0.034, WHITE, bold=True)
     stage.run_progress(view.progress)
