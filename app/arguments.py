@@ -105,7 +105,7 @@ def parser() -> Parser:
     calibrate = command("calibrate", "record, train this person's model, and report", live, "--subject")
     calibrate.add_argument("protocol", **PROTOCOL)
 
-    play = command("play", "run live with that person's newest model", f"--model {live}", "--subject")
+    play = command("play", "run live with that person's newest model", f"--subject --model {live}")
     play.add_argument("protocol", **PROTOCOL)
 
     command("export", "write the study as a BIDS dataset", required="--out")

@@ -44,7 +44,14 @@ def calibrate(args: Namespace) -> Any:
 def play(args: Namespace) -> Any:
     from . import runs
 
-    return runs.play(_choice(args).load(), _sitting(args), model=args.model, retrain=bool(args.decoder))
+    protocol = _choice(args).load()
+    if not (protocol.needs_eeg or args.simulate):
+        from .practice import practise
+
+        return practise(protocol, seed=args.seed, headless=args.headless)
+    if args.subject is None:
+        raise UserError("It is not said who plays; add --subject LABEL.")
+    return runs.play(protocol, _sitting(args), model=args.model, retrain=bool(args.decoder))
 
 
 def export(args: Namespace) -> Any:

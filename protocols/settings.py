@@ -99,5 +99,10 @@ class Protocol(Section):
     display: Display = Display()
     participant: Participant = Participant()
 
+    @property
+    def needs_eeg(self) -> bool:
+        """False where the keyboard plays."""
+        return True
+
     def check_files(self) -> None:
         """Raise UserError if a file that the settings name cannot be used. Needs no display."""
