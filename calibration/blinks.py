@@ -118,16 +118,21 @@ def _fit(options: list[_Waves], trials: list[_Trial], held_out: int | None = Non
     best = max(options, key=contrast)
     if contrast(best) < MIN_CONTRAST:
         return None
-    threshold = _threshold(heights(best), best.others[1, best.others[0] != held_out])
+    others = best.others[1, best.others[0] != held_out]
+    threshold = _threshold(heights(best), others)
     floor = min(max(MIN_CONTRAST * best.noise, 0.15 * float(np.median(heights(best)))), threshold)
-    pairs = [best.cued[index] for index in kept if trials[index].label == DOUBLE]
-    gaps = [np.ptp(times) for times, sizes in pairs if np.sum(sizes >= max(floor, threshold / 2)) == 2]
-    gap = float(np.clip(1.5 * np.median(gaps), *GAPS)) if gaps else 0.0
+    doubles = [best.cued[index] for index in kept if trials[index].label == DOUBLE]
+    pairs = np.array([waves for waves in doubles if np.sum(waves[1] >= floor) == 2])
+    gap, partner = 0.0, threshold
+    if len(pairs):
+        gap = float(np.clip(1.5 * np.median(np.ptp(pairs[:, 0], axis=1)), *GAPS))
+        partner = float(np.clip(_threshold(pairs[:, 1].min(axis=1), others), floor, threshold))
     return {
         "channels": [best.channel],
         "polarity": best.polarity,
         "floor": floor,
         "threshold": threshold,
+        "partner": partner,
         "gap": gap,
     }
 

@@ -52,9 +52,9 @@ class PeakFinder:
 class BlinkDetector:
     """Turns samples into `blink` and `double_blink` decisions, whatever the chunking.
 
-    Of the `settings`, `polarity` turns a blink upward, `floor` is the least height of any blink, and
-    `threshold` that of a deliberate one. Two within `gap` seconds are a double blink, so a single one is
-    reported only after that wait. With a `gap` of 0 there are no double blinks.
+    Of the `settings`, `polarity` turns a blink upward, `floor` is the least height of any blink, `threshold`
+    that of a deliberate one, and `partner` that of the weaker of a pair. Two within `gap` seconds are a
+    double blink, so a single one is reported only after that wait. With a `gap` of 0 there are no doubles.
     """
 
     def __init__(self, settings: Mapping[str, Any], sfreq: float) -> None:
@@ -70,7 +70,7 @@ class BlinkDetector:
         first = finder.n_times
         peaks, heights, rise = finder.push(self.settings["polarity"] * samples[0])
         self._raised += (first + np.flatnonzero(rise >= floor)).tolist()
-        blinks = heights >= max(floor, threshold / 2)  # one of a pair is often the weaker
+        blinks = heights >= self.settings["partner"]
         decisions = []
         for peak, height in zip(peaks[blinks].tolist(), heights[blinks].tolist(), strict=True):
             decisions += self._give_up_waiting(peak)

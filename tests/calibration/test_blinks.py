@@ -46,6 +46,12 @@ def test_only_deliberate_blinks_are_commands_at_any_rate(settings, sfreq):
     assert [event.label for event in detect(settings, session(1, sfreq))] == MEANT
 
 
+def test_a_spontaneous_blink_does_not_double_a_deliberate_one(settings):
+    run = session(1, spontaneous=0.0)
+    run.data += 0.4 * np.roll(run.data, round(0.4 * run.sfreq), axis=1)
+    assert [event.label for event in detect(settings, run)] == MEANT
+
+
 def test_validation_counts_held_out_trials_and_false_commands(settings):
     summary = settings["validation"]
     assert (summary["correct"], summary["count"], summary["false_per_minute"]) == (12, 12, 0)
