@@ -1,12 +1,14 @@
 """How long a frame's draw calls take, against the usual way in PsychoPy. Needs a display.
 
-xvfb-run -a -s "-screen 0 1280x720x24" python -m benchmarks.drawing
+xvfb-run -a -s "-screen 0 1280x720x24" python -m benchmarks.drawing [SCENE]...
 """
 
+import sys
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from itertools import count, islice
+from itertools import count, islice, product
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from psychopy import visual
 
 from bciloop.paradigms import load_protocol, rules_class
 from bciloop.paradigms.rules import Frame, Message
+from bciloop.paradigms.tetris.view import GameView
 from bciloop.paradigms.window import Window
 from bciloop.protocols.events import Event, of_type
 from bciloop.protocols.settings import Protocol
@@ -39,11 +42,35 @@ def text_grid(window: visual.Window) -> Draw:
     return draw
 
 
+def boxes(window: visual.Window) -> Draw:
+    """A BoxStim moved to each cube of the stack in turn: a well without walls, piece or meters."""
+    box = visual.BoxStim(window, size=(0.04, 0.04, 0.04))
+
+    def draw(view: GameView) -> None:
+        window.setPerspectiveView()
+        for x, y, z in view.well.stack:
+            box.pos = (x - 2) * 0.04, (z - 10) * 0.04, y * 0.04 - 2
+            box.draw()
+        window.resetEyeTransform()
+
+    return draw
+
+
+def filled(view: GameView) -> GameView:
+    """With cubes up to the brim, but for one gap in each layer."""
+    well = view.well
+    cells = product(range(well.width), range(well.depth), range(well.height))
+    stack = frozenset((x, y, z) for x, y, z in cells if (x, y) != (z % well.width, z // 2 % well.depth))
+    return replace(view, well=replace(well, stack=stack))
+
+
 # name: protocol, settings, peer
 CASES: dict[str, tuple[str, dict[str, Any], Callable[[visual.Window], Draw]]] = {
     "speller, semitransparent": ("speller", {"timing.search": 0.5}, text_grid),
     "speller, plain": ("speller", {"timing.search": 0.5, "flash.style": "plain"}, text_grid),
     "cheng2017": ("cheng2017", {"timing.search": 0.5}, text_grid),
+    "tetris, full well": ("tetris", {"game.fall": 0.05, "game.assist": "off"}, boxes),
+    "li2017, full well": ("li2017", {"game.fall": 0.05}, boxes),
 }
 
 
@@ -56,7 +83,9 @@ def views(protocol: Protocol) -> Iterator[Any]:
             return
         for trial in of_type(events, "trial"):
             due[frame + 90] = [Event("decision", trial=trial.trial, label=trial.choices[0])]
-        if not isinstance(view, Message):
+        if isinstance(view, GameView):
+            yield filled(view)
+        elif not isinstance(view, Message):
             yield view
 
 
@@ -74,12 +103,14 @@ def main() -> None:
     print("| scene | median | 99th | with flip | peer's median | peer's 99th | peer with flip | ratio |")
     print("|---" * 8 + "|")
     for name, (source, settings, make_peer) in CASES.items():
+        if not name.startswith(tuple(sys.argv[1:]) or ""):
+            continue
         protocol = load_protocol(source, settings)
         screen = Window(protocol, time.perf_counter)
         drawers = screen.draw, make_peer(screen.window)
         screen.window.flip()
         # Turn about, so that both meet the same load.
-        shown = islice(views(protocol), FRAMES)
+        shown = islice(views(protocol), FRAMES // 10 if make_peer is boxes else FRAMES)
         times = np.array([[milliseconds(screen, partial(draw, view)) for draw in drawers] for view in shown])
         screen.close()
         median, worst = np.percentile(times, [50, 99], axis=0)

@@ -15,11 +15,11 @@ from bciloop.simulation.cued import BLINKS
 from bciloop.simulation.tetris import Player
 
 FOUR = ("left_hand", "right_hand", "feet", "tongue")
-TICK = 0.1  # seconds
+TICK = 0.3  # seconds
 LAG = 1.2  # seconds from a wish to the commands that follow it
 INTERVAL = 1.0  # seconds between commands, at least
 FALSE_COMMANDS = 6 / 60  # a second, at rest
-GAMES, DURATION = 40, 300.0
+GAMES, DURATION = 20, 300.0
 
 
 def clearings(
@@ -46,7 +46,7 @@ def clearings(
         elif wish == IDLE:
             if rng.random() < TICK * (chatter if accuracy is None else FALSE_COMMANDS):
                 game.command(str(rng.choice(classes)))
-        elif game.time > last + INTERVAL:
+        elif game.time > last + INTERVAL - TICK / 2:
             right, last = rng.random() < (accuracy or 0), game.time
             game.command(wish if right else str(rng.choice([other for other in classes if other != wish])))
         game.advance(TICK)
@@ -63,7 +63,6 @@ CASES = {
     "level 2, 70 %, no blinks": (2, 0.7, {"blinks": False}),
     "level 2, 70 %, two classes": (2, 0.7, {"classes": FOUR[:2]}),
     "level 2, 70 %, two classes, no blinks": (2, 0.7, {"classes": FOUR[:2], "blinks": False}),
-    "level 2, 90 %": (2, 0.9, {}),
     "level 3, 90 %": (3, 0.9, {}),
     "level 1, random, 30 commands a minute": (1, None, {}),
     "level 2, random, 12 a minute": (2, None, {"chatter": 0.2}),

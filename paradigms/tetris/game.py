@@ -17,6 +17,7 @@ INTERLUDE = {"land": 0.4, "clear": 1.4, "game_over": 3.0}  # seconds from each t
 SCAN = 4.5  # seconds without a move, after which a scanning axis of movement changes
 PATIENCE = 5.0  # seconds without a move, for each axis of movement, before an assisted piece hurries
 HURRY, DROPPING = 2.0, 25.0  # layers a second
+CREDIT = 3  # the dealer assists on credit: a well-placed piece earns one, up to this, and any other costs one
 
 _landing = lru_cache(maxsize=1)(Well.landing)  # asked for on every frame
 
@@ -40,6 +41,7 @@ class Game:
         self._speeds = Speed(), Speed()
         self._fall = level.fall
         self._moved = self._scanned = 0.0
+        self._credit = 1
 
     @property
     def progress(self) -> float:
@@ -124,7 +126,7 @@ class Game:
         self.well = Well(*self.level.well) if self.interlude == "game_over" else self.well.cleared()
         announced, self.next = self.next, next(self._bag)
         self.name, pose = announced, SHAPES[announced]
-        if self.level.assist:
+        if self.level.assist and self._credit:
             self.name, pose = fitting(self.well, announced, self.level.pieces)
             if pose != SHAPES[announced]:
                 self._event("assist", "turn" if self.name == announced else "swap")
@@ -139,6 +141,8 @@ class Game:
 
     def _land(self) -> None:
         self.landed, self.piece = self.piece, frozenset()
+        tidy = self.well.suits(self.landed)
+        self._credit = min(self._credit + 1, CREDIT) if tidy else max(self._credit - 1, 0)
         self.well = self.well.adding(self.landed)
         layers = len(self.well.full_layers())
         self.interlude, self.interlude_began = "clear" if layers else "land", self.time

@@ -35,9 +35,9 @@ class Scene:
         self._preview = Camera(canvas, (3, 3, 2), (1.5, 9, 8), (SIDE, -0.055, 0.17, 0.17))
         at = self._stage.camera.on_stage
         self._names = {
-            "Left": (at(wide + 0.25, deep * 0.75, high * 0.5), "right"),
-            "Right": (at(-0.25, deep * 0.75, high * 0.5), "left"),
-            "Tongue": ((0, at(wide / 2, 0, high + 1)[1] + 0.022), "centre"),
+            "Left": (at(wide + 0.3, deep, high * 0.6), "right"),
+            "Right": (at(-0.3, deep, high * 0.6), "left"),
+            "Tongue": ((0, at(wide / 2, 0, high)[1] + 0.045), "centre"),
             "Foot": ((0, at(wide / 2, deep, 0)[1] - 0.035), "centre"),
         }
         self._cards = {high: canvas.rounded(CARD, high, radius=0.014) for high in (0.075, 0.15, 0.23)}
@@ -50,6 +50,9 @@ class Scene:
             self._tasks.draw(view)
             return
         with self._canvas as canvas:
+            for name, (place, align) in self._names.items():
+                colour = WALL_COLOURS[name] if name in view.walls.values() else DIM
+                canvas.text(name, *place, 0.034, colour, bold=True, align=align)
             self._meters(view)
             self._standing(view)
             gl.glDepthMask(gl.GL_TRUE)
@@ -59,9 +62,6 @@ class Scene:
                 gl.glTranslatef(1.5, 1.5, 1)
                 gl.glRotatef(20 + 12 * math.sin(view.time), 0, 0, 1)
                 draw_lit(piece_mesh(SHAPES[view.next], PIECE_COLOURS[view.next]))
-            for name, (place, align) in self._names.items():
-                colour = WALL_COLOURS[name] if name in view.walls.values() else DIM
-                canvas.text(name, *place, 0.034, colour, bold=True, align=align)
             self._announce(view)
 
     def _meters(self, view: GameView) -> None:

@@ -21,13 +21,13 @@ _LIGHTS = {
 
 
 def _face(normal: Cell) -> np.ndarray:
-    """(20, 6) normals and positions around a cube's centre: a flat panel, and its four bevels."""
+    """(20, 6) normals and positions around a cube's centre: a panel, and four edges lit as bevels."""
     out = np.array(normal, float)
     across = np.roll(out, 1)
     along = np.cross(out, across)
     corners = [across * a + along * b for a, b in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
     inner = [out / 2 + corner * (0.5 - BEVEL) for corner in corners]
-    outer = [(out + corner) * (0.5 - BEVEL / 2) for corner in corners]
+    outer = [(out + corner) / 2 for corner in corners]
     rows = [[*out, *point] for point in inner]
     for this in range(4):
         that = (this + 1) % 4
@@ -37,6 +37,7 @@ def _face(normal: Cell) -> np.ndarray:
 
 
 _FACES = np.array([_face(normal) for normal in _NORMALS], np.float32)
+_GROOVE = np.tile([0.55, 0.55, 1.15, 1.15], 4)[:, None]  # a bevel darkens towards the cube's edge
 
 
 def cubes(cells: Cells, colour: Callable[[Cell], Colour], faces: int = 6) -> np.ndarray:
@@ -52,6 +53,7 @@ def cubes(cells: Cells, colour: Callable[[Cell], Colour], faces: int = 6) -> np.
     ).reshape(-1, 7)
     vertices = np.ones((len(shown), _FACES.shape[1], 10), np.float32)
     vertices[..., :3] = shown[:, None, 4:] / 255
+    vertices[:, 4:, :3] *= _GROOVE
     vertices[..., 4:] = _FACES[shown[:, 0]]
     vertices[..., 7:] += shown[:, None, 1:4] + 0.5
     return vertices.reshape(-1, 10)

@@ -76,14 +76,14 @@ class Stage:
     def __init__(self, canvas: Canvas, well: Well) -> None:
         self._canvas, self._size = canvas, (well.width, well.depth, well.height)
         wide, deep, high = self._size
-        eye = wide / 2, deep + 0.5 * high + 2.5, 1.3 * high + 4
-        self.camera = Camera(canvas, (wide, deep, high + 1), eye, (0, 0.015, 0.74, 0.86))
+        eye = wide / 2, deep + 0.7 * high + 3, 1.35 * high + 4
+        self.camera = Camera(canvas, (wide, deep, high + 0.5), eye, (0, 0.0, 0.74, 0.85))
         across, along, up = np.diag(self._size).astype(float)
         sides = {
             "Left": (across, along, up),
             "Right": (0 * up, along, up),
             "Tongue": (0 * up, across, up),
-            "Foot": (along, across, up / high * 0.35),
+            "Foot": (along, across, up / high),
         }
         self._panes, lines = {}, []
         for name, (origin, side, rise) in sides.items():
@@ -91,7 +91,7 @@ class Stage:
             self._panes[name] = tinted(corners, WALL_COLOURS[name])
             lines.append(tinted(_grid(origin, side, rise), WALL_COLOURS[name], 0.3))
         self._lines = np.vstack([*lines, tinted(_grid((0, 0, 0.005), across, along), (120, 128, 146))])
-        self._rims = np.vstack([pane[[2, 3]] for pane in self._panes.values()])
+        self._rims = np.vstack([pane[[0, 1, 1, 2, 2, 3, 3, 0]] for pane in self._panes.values()])
         self._floor = tinted(_SQUARE * self._size, (236, 239, 245))
         self._dealt = self._turns = -1
         self._time = self._angle = 0.0
@@ -112,11 +112,11 @@ class Stage:
     def _walls(self, view: GameView) -> None:
         for name, pane in self._panes.items():
             lit = max((glow(view, label) for label, wall in view.walls.items() if wall == name), default=0)
-            pane[:, 3] = np.array([0.3, 0.3, 0.05, 0.05]) + 0.35 * lit + 0.2 * (name == "Foot")
+            pane[:, 3] = np.array([0.42, 0.42, 0.06, 0.06]) + 0.35 * lit
             draw_plain(pane, gl.GL_QUADS)
         self._line_width(0.0016)
         draw_plain(self._lines, gl.GL_LINES)
-        self._line_width(0.005)
+        self._line_width(0.004)
         draw_plain(self._rims, gl.GL_LINES)
 
     def _line_width(self, width: float) -> None:

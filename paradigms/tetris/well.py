@@ -73,6 +73,11 @@ class Well:
         roofed = {z for x, y, top in self.stack for z in range(top) if (x, y, z) not in self.stack}
         return next(layer for layer in range(self.top + 1) if layer not in roofed)
 
+    def suits(self, landed: Cells) -> bool:
+        """Whether a piece lies in the open layer, with no overhang."""
+        layer = self.open_layer()
+        return all((x, y, layer) in landed for x, y, _ in landed)
+
     def spell(self) -> str:
         """For an event: the layers from the floor up, each as rows of # and . between slashes."""
         return " ".join(
