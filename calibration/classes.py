@@ -11,8 +11,8 @@ from ..protocols.events import IDLE
 from .metrics import USABLE, bits_per_selection, summarise
 
 RECALL = 0.5  # a class is worth playing with if at least this share of its trials is recognised
-IDLE_SHARE = 0.02  # of idle windows may pass the threshold; the debounce removes most of those
-LEAST_SHARE = 0.25  # of a task's windows must pass it, whatever idle does
+IDLE_SHARE = 0.05  # of idle windows may pass the threshold; the debounce removes most of those
+LEAST_SHARE = 1 / 3  # of the tasks' windows must pass it, whatever idle does, or a game gets few commands
 
 
 @dataclass

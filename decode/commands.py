@@ -38,7 +38,7 @@ class Trigger:
     def step(self, shares: np.ndarray | None) -> str | None:
         """The command at the next window. `shares` is None if that window cannot be trusted."""
         sure = shares is not None and shares.max() >= self._threshold
-        leader = self._classes[shares.argmax()] if sure and shares is not None else None
+        leader = self._classes[int(shares.argmax())] if sure and shares is not None else None
         self._leader, self._streak = leader, self._streak + 1 if leader == self._leader else 1
         self._since_fired = {label: count + 1 for label, count in self._since_fired.items()}
         if leader is None or leader == IDLE or self._streak < DEBOUNCE or self._since_fired[leader] < REPEAT:
