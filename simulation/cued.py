@@ -89,7 +89,7 @@ class ImageryMind(Mind):
 
 
 class CuedMind(ImageryMind):
-    """Also plays the Screen Game: it works on the lowest column for a few seconds, and then looks again."""
+    """Also plays the Screen Game: it works on the lowest column for a few seconds, rests, and looks again."""
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
@@ -108,10 +108,14 @@ class CuedMind(ImageryMind):
 
     def live(self, until: float) -> None:
         while self._next_look < until:
-            commands = [label for label in self.classes if label != IDLE]
-            lowest = min(commands, key=lambda label: self._counts[label] + self.rng.random())
-            self.imagine(self._next_look, lowest)
-            self._next_look += self.rng.uniform(4, 7)
+            if self.meaning == IDLE:
+                commands = [label for label in self.classes if label != IDLE]
+                label = min(commands, key=lambda label: self._counts[label] + self.rng.random())
+                seconds = self.rng.uniform(4, 7)
+            else:
+                label, seconds = IDLE, self.rng.uniform(2, 3)
+            self.imagine(self._next_look, label)
+            self._next_look += seconds
         super().live(until)
 
 

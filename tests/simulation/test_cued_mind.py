@@ -83,4 +83,7 @@ def test_in_the_screen_game_it_works_on_the_lowest_column():
     participant.read(20)
     participant.see(Event("game_over", 20.0))
     participant.read(40)
-    assert [intent.label for intent in participant.take_intents()] == ["feet", "rest"]
+    intents = participant.take_intents()
+    assert [intent.label for intent in intents[:4]] == ["feet", "rest", "feet", "rest"]
+    assert intents[-1].label == "rest"
+    assert intents[-1].onset <= 20
