@@ -32,7 +32,7 @@ def clearings(
     chatter: float = 0.5,
     duration: float = DURATION,
 ) -> list[float]:
-    """When each layer was cleared. With no `accuracy`, `chatter` commands a second come, whatever is meant."""
+    """When each layer was cleared. With no `accuracy`, `chatter` random commands come each second."""
     rng, player = np.random.default_rng(seed), Player()
     events: list[Event] = []
     game = Game(level, classes, rng, events.append)

@@ -15,7 +15,7 @@ from .well import Well
 
 INTERLUDE = {"land": 0.4, "clear": 1.4, "game_over": 3.0}  # seconds from each to the next piece
 SCAN = 4.5  # seconds without a move, after which a scanning axis of movement changes
-PATIENCE = 5.0  # seconds without a move, for each axis of movement, before an assisted piece hurries
+PATIENCE = 4.0  # seconds of rest since a move, for each axis of movement, before an assisted piece hurries
 HURRY, DROPPING = 2.0, 25.0  # layers a second
 CREDIT = 3  # the dealer assists on credit: a well-placed piece earns one, up to this, and any other costs one
 
@@ -40,7 +40,7 @@ class Game:
         self.heard: dict[str, float] = {}  # when each command last came
         self._speeds = Speed(), Speed()
         self._fall = level.fall
-        self._moved = self._scanned = 0.0
+        self._moved = self._scanned = self._rested = 0.0
         self._credit = 1
 
     @property
@@ -76,12 +76,14 @@ class Game:
         else:
             self._fall = DROPPING
 
-    def advance(self, seconds: float) -> None:
+    def advance(self, seconds: float, *, resting: bool = True) -> None:
+        """A player who is not `resting` is still trying, and is not hurried."""
         if not self.piece and self.progress >= 1:
             self._deal()
         self.time += seconds
         if not self.piece:
             return
+        self._rested += seconds * resting
         self._glide(seconds)
         self._wait()
         self.sunk += self._fall * seconds
@@ -107,7 +109,7 @@ class Game:
             self.controls.next_layout()
             self._show_controls()
         patience = PATIENCE * (len(self.controls.layouts) if self.controls.scanning else 1)
-        if self.level.assist and self._fall < HURRY and self.time - self._moved >= patience:
+        if self.level.assist and self._fall < HURRY and self._rested >= patience:
             self._fall = HURRY
             self._event("assist", "hurry")
 
@@ -120,7 +122,7 @@ class Game:
         return True
 
     def _stirred(self) -> None:
-        self._moved, self._fall = self.time, self.level.fall
+        self._moved, self._rested, self._fall = self.time, 0.0, self.level.fall
 
     def _deal(self) -> None:
         self.well = Well(*self.level.well) if self.interlude == "game_over" else self.well.cleared()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ...protocols.events import Event
+from ...protocols.events import IDLE, Event
 from ..cued.trials import CuedRules
 from ..rules import Frames, Message, Part
 from .controls import KEYS
@@ -48,7 +48,8 @@ class TetrisRules(CuedRules[Settings]):
             else:
                 for key in filter(KEYS.__contains__, self.frame.keys):
                     game.command(KEYS[key], stepwise=True)
-            game.advance(min(self.frame.time - last, LONGEST_STEP))
+            resting = shares.get(IDLE, 1) >= max(shares.values(), default=0)
+            game.advance(min(self.frame.time - last, LONGEST_STEP), resting=resting)
 
     def _over(self, game: Game) -> bool:
         """The last clearing or overflow is shown to its end."""

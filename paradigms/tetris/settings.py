@@ -21,7 +21,7 @@ class Game(Section):
     fall: Annotated[float, Field(ge=0, le=20)] = 0.0
     """Layers a second; 0 for the level's."""
     assist: Literal["level", "on", "off"] = "level"
-    """Deal pieces that have a place, and hurry one that is left alone: "on", "off", or as the "level" has it."""
+    """Deal pieces that have a place, and hurry one that is left alone: "on", "off" or by "level"."""
 
     @property
     def chosen(self) -> Level:
@@ -38,7 +38,7 @@ class Game(Section):
         well = self.chosen.well
         if len(well) != 3 or not (3 <= min(well[:2]) <= max(well[:2]) <= 8 and 4 <= well[2] <= 24):
             raise ValueError(
-                f"game.well cannot be {self.well}; give a width and a depth of 3 to 8, and a height of 4 to 24."
+                f"game.well cannot be {self.well}; give a width and depth of 3 to 8 and a height of 4 to 24."
             )
         for name in self.chosen.pieces:
             if name not in SHAPES:

@@ -148,15 +148,24 @@ def test_pieces_that_nobody_steers_overflow_and_a_new_game_starts():
     assert not of_type(events, "move")
 
 
+def test_only_a_resting_player_is_hurried():
+    game, events = new_game(LEVELS[1])
+    game.advance(5, resting=False)
+    assert not of_type(events, "assist")
+    game.advance(4)
+    assert [event.label for event in of_type(events, "assist")] == ["hurry"]
+
+
 def run(name, changes, frame_at):
     rules, views, events = TetrisRules(load_protocol(name, changes), "play", seed=0, period=0.1), [], []
     for number in count():
         view, new = rules.step(Frame(number / 10, **frame_at(len(views))))
         events += new
         if view is None:
-            return views, events
+            break
         if isinstance(view, GameView):
             views.append(view)
+    return views, events
 
 
 def test_a_layer_is_cleared_by_keyboard():
