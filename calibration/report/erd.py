@@ -93,7 +93,7 @@ def spans(recording: Recording) -> Spans:
             active.setdefault(str(trial.label), []).append((trial.onset + SETTLE, trial.end))
         if len(active) > 1 and IDLE in active:
             return Spans(active, active.pop(IDLE), "the rest trials", True)
-        cues = {cue.trial: cue.onset for cue in of_type(recording.events, "cue") if cue.trial is not None}
+        cues = {cue.trial: cue.onset for cue in of_type(recording.events, "cue")}
         starts = [cues.get(trial.trial, trial.onset) for trial in trials]
         return Spans(active, [(start - 1, start) for start in starts], "the second before each cue", True)
     decisions = of_type(recording.events, "decision")

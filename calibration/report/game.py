@@ -47,7 +47,8 @@ def game_in(events: Sequence[Event]) -> Game | None:
     if not (scores := _scores(events)):
         return None
     start, pieces = scores[0][0], len(of_type(events, "piece"))
-    end = max(event.end for event in of_type(events, "stop") or events)
+    last = [event for event in events if event.trial_type in ("score", "piece", "game_over")][-1]
+    end = last.onset if last.trial_type == "game_over" else max(event.end for event in events)
     paused = sum(pause.duration for pause in of_type(events, "pause") if start <= pause.onset < end)
     commands = Counter(command.label or "?" for command in of_type(events, "command"))
     return Game(

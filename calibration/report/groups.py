@@ -79,11 +79,13 @@ def comparison(entries: Sequence[Entry]) -> Html | None:
                 "stronger. " + (COMMANDS_CAVEAT if source == "in games" else ""),
                 collect(_erd, fits),
             )
-            for source, fits in reversed(SOURCES.items())
+            for source, fits in SOURCES.items()
         ),
         *(
-            _measure(f"Score in {name}", "Score", f"{spoken(text)}.", collect(_score, partial(_plays, name)))
-            for name, text in SCORES.items()
+            _measure(
+                f"Score in {name}", "Score", _scoring(name, runs), collect(_score, partial(_plays, name))
+            )
+            for name in SCORES
         ),
     )
 
@@ -128,6 +130,12 @@ def _usual_game(entries: Sequence[Entry]) -> str:
 
 def _plays(name: str, entry: Entry) -> bool:
     return entry.game is not None and entry.game.name == name
+
+
+def _scoring(name: str, runs: Sequence[Entry]) -> str:
+    protocols = sorted({run.protocol for run in runs if _plays(name, run)})
+    mixed = f" The runs mix protocols ({', '.join(protocols)}), which may not be equally hard."
+    return f"{spoken(SCORES[name])}.{mixed if len(protocols) > 1 else ''}"
 
 
 def _score(entry: Entry) -> float | None:

@@ -37,7 +37,7 @@ def overview_report(runs: Sequence[Run], *, title: str, folder: Path) -> str:
 def _person(subject: str, entries: Sequence[Entry], folder: Path) -> Html:
     scored = [entry for entry in entries if entry.summary]
     chart = plot(partial(_draw_history, scored), 2.6, "Accuracy run by run") if len(scored) > 1 else None
-    header = ("Date", "Session / run", "Protocol", "Mode", "EEG", "Accuracy", "")
+    header = ("Date", "Session / run", "Protocol", "Mode", "EEG", "Result", "")
     return section(
         f"Participant {subject}",
         progress(entries),
@@ -58,6 +58,9 @@ def _row(entry: Entry, folder: Path) -> tuple[object, ...]:
         if summary
         else tag("span", entry.remark, style="note")
     )
+    if game := entry.game:
+        score = f"Score {round(game.score, 1):g}{', by keyboard' if game.by_keys else ''}"
+        accuracy = join(tag("div", score), accuracy if summary else None)
     source = tag("b", "simulated", style="warning") if entry.simulated else "real" if entry.mode else ""
     link = tag("a", "Report", href=_address(run.report, folder)) if run.report.is_file() else ""
     return entry.started, _name(run), entry.protocol, entry.mode, source, accuracy, link

@@ -58,7 +58,7 @@ def spoken(label: str) -> str:
 
 
 def clock(seconds: float) -> str:
-    return "{} min {} s".format(*divmod(round(seconds), 60))
+    return "{}\u00a0min\u00a0{}\u00a0s".format(*divmod(round(seconds), 60))
 
 
 def page(title: str, subtitle: str, *content: object) -> str:

@@ -20,7 +20,8 @@ from .plots import INK, Scalp, plot
 MOTOR = ("C3", "Cz", "C4")
 FALLS = (25, 50, 75, 90)  # per cent, for a colour bar's ticks
 COMMANDS_CAVEAT = (
-    "The decoder chose these moments because they looked like the class, so even noise shows some change."
+    "The decoder chose these moments because they looked like the class, so even noise can show as "
+    "large a change. Judge learning by calibrations and cued play."
 )
 
 
@@ -29,8 +30,9 @@ def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | No
     if model:
         if not (matrix := model.validation.get("confusion")):
             return None
-        meant = answers = list(matrix["labels"])
-        counts = np.array(matrix["counts"], int)
+        meant = answers = in_order(matrix["labels"])
+        order = [matrix["labels"].index(label) for label in meant]
+        counts = np.array(matrix["counts"], int)[np.ix_(order, order)]
         text = "Each trial was decided among all classes, by a model that had not seen it."
     else:
         known = [pair for recording in recordings for pair in judged(recording.events) if pair[1]]
@@ -63,7 +65,9 @@ def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | No
 def _cell(truth: str, total: int, answer: str, count: int) -> Html:
     share = count / max(total, 1)
     shade = f"{'right' if truth == answer else 'wrong'}-{int(np.ceil(4 * share))}"
-    return tag("td", tag("b", count), tag("span", percent(share)) if count else None, style=shade)
+    return tag(
+        "td", tag("b", count), tag("span", f"{100 * share:.0f}\u00a0%") if count else None, style=shade
+    )
 
 
 def subsets(recordings: Sequence[Recording], model: Model | None) -> Html | None:
@@ -168,8 +172,8 @@ def _draw_spectra(
     result: Erd, shown: Sequence[str], times: np.ndarray, maps: dict[str, np.ndarray], figure: Figure
 ) -> None:
     panels = figure.subplots(len(maps), len(shown), sharex=True, sharey=True, squeeze=False)
-    smooth = gaussian_filter(np.nan_to_num(list(maps.values())), (0, 0, 2, 0.7))
-    colours, ticks = _scale(np.percentile(abs(smooth), 99.8))
+    smooth: np.ndarray = gaussian_filter(np.nan_to_num(np.stack(list(maps.values()))), (0, 0, 2, 0.7))
+    colours, ticks = _scale(float(np.percentile(abs(smooth), 99.8)))
     extent = times[0] - 0.05, times[-1] + 0.05, FREQUENCIES[0] - 0.5, FREQUENCIES[-1] + 0.5
     for row, label, channels in zip(panels, maps, smooth, strict=True):
         for axes, values in zip(row, channels, strict=True):
@@ -187,6 +191,7 @@ def _draw_spectra(
 
 
 def _draw_maps(result: Erd, scalp: Scalp, figure: Figure) -> None:
+    figure.set_layout_engine("compressed")
     panels = figure.subplots(len(BANDS), len(result.change), squeeze=False)
     colours, ticks = _scale(max(abs(change[:, scalp.rows]).max() for change in result.change.values()))
     for column, (label, change) in zip(panels.T, result.change.items(), strict=True):

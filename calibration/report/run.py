@@ -63,15 +63,16 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
     summary = model.validation if model else live_summary(recordings)
     warnings = [tag("p", problem, style="warning") for problem in problems(recordings)]
     if not summary.get("count"):
+        headline = "No accuracy to report"
         if model:
             reason = summary.get("verdict") or "There were too few trials to test the model; record more."
+        elif any(of_type(recording.events, "score") for recording in recordings):
+            headline, reason = "Free play", "Only the player knows what was meant, so there is no accuracy."
         elif decisions := summary["decisions"]:
             reason = f"The decoder made {counted(decisions, 'decision')}, but what was meant is not known."
         else:
             reason = "No model was trained on this run, and no decision was made in it."
-        return tag(
-            "section", tag("h2", "No accuracy to report"), tag("p", reason), *warnings, style="verdict"
-        )
+        return tag("section", tag("h2", headline), tag("p", reason), *warnings, style="verdict")
 
     if not summary["above_chance"]:
         tone, headline = "poor", "Not shown to be better than guessing"

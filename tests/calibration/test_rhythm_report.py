@@ -85,7 +85,7 @@ def test_a_calibration_of_any_tasks_shows_confusion_subsets_and_blinks():
     model = Model("rhythm", "auto", list(NAMES), SFREQ, {}, {}, {}, validation)
     page = report(imagining([*labels, "blink"] * 2), model)
     assert page.tags.count("img") == 2 and page.text.count("chosen") == 1
-    assert "Sums 8 80 % 2 20 % 0" in page.text
+    assert "Sums 2 20 % 8 80 % 0" in page.text
     assert "Sums, Rest 85 % 17 of 20; interval 62–97 %; chance 50 % chosen" in page.text
     assert "Blinks 90 % right when held out: 9 of 10" in page.text
 
@@ -98,6 +98,12 @@ def test_a_game_shows_its_counts_and_what_was_confused():
     assert "3D Tetris 2 score: layers cleared 0 min 45 s of play 8.0 s median" in text
     assert "Left hand Right hand Blink Pieces Assists 3 3 1 2 1" in text
     assert "Rest 1 33 % 2 67 % 0" in text and "even noise" in text
+
+
+def test_a_person_at_the_keyboard_has_a_score_but_no_accuracy():
+    events = [event for event in playing(tetris=False).events if event.trial_type != "decision"]
+    text = report(replace(playing(), events=events)).text
+    assert "Free play" in text and "lower is better" in text and "from the keyboard" in text
 
 
 @pytest.mark.parametrize("samples", [0, 1, 300])
@@ -184,4 +190,5 @@ def test_a_person_over_days_and_too_few_people(lab):
     lab.play("B", 1)
     text = lab.text()
     assert "1 day1 2 1.5 0 min 48 s 3 3 1 2 1 3 day3 1 5.0 0 min 48 s" in text
+    assert "play simulated Score 99" in text
     assert "too little to test" in text and "Simulated runs are left out" in text
