@@ -149,8 +149,12 @@ def main(names: Sequence[str]) -> None:
     print(f"{'% right':14}" + "".join(f"{title:>11}" for title in [*TASKS, "mean"]))
     for name, contender in contenders().items():
         if name in names or not names:
-            row = [100 * accuracy(contender, folds) for folds in tasks]
-            print(f"{name:14}" + "".join(f"{cell:11.1f}" for cell in [*row, np.mean(row)]), flush=True)
+            print(f"{name:14}", end="")
+            row = []
+            for folds in tasks:
+                row.append(100 * accuracy(contender, folds))
+                print(f"{row[-1]:11.1f}", end="", flush=True)
+            print(f"{np.mean(row):11.1f}")
     if "speed" in names or not names:
         speed(data)
 

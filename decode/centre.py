@@ -13,9 +13,10 @@ import numpy as np
 from .bank import LOUD, covariances, mean_variance, whitening
 from .windows import STEP
 
-MEMORY = (20.0, 90.0)  # seconds, at first and at most; it grows at half speed, so the calibration's day fades
-RECENT = 10.0  # seconds over which the signal's level, and a held class, are judged
-PARTS = 5  # a class is held if it leads in each of this many parts of that time
+MEMORY = (20.0, 90.0)  # seconds: what the calibration's mean counts for, and the most that is remembered
+RECENT = 10.0  # seconds over which the signal's level is judged
+PART = round(2.0 / STEP)  # windows; a class is held if it leads in each of several such parts in a row
+HELD_FREELY, HELD_ON_CUE = 5, 10  # parts; cues alternate, so there a long lead is more likely to be drift
 BATCH = 5  # windows between updates
 
 
@@ -33,7 +34,7 @@ class Centre:
         self._seconds = 0.0
         self._batch: list[np.ndarray] = []
         self._levels: deque[float] = deque(maxlen=round(RECENT / STEP))
-        self._scores: deque[np.ndarray] = deque(maxlen=round(RECENT / STEP))
+        self._scores: deque[np.ndarray] = deque(maxlen=HELD_ON_CUE * PART)
 
     def whiten(self, window: np.ndarray) -> np.ndarray:
         """The window as the classifier should see it. A lasting jump in gain is undone at once."""
@@ -46,7 +47,7 @@ class Centre:
         self._levels = deque((each / level for each in self._levels), self._levels.maxlen)
         return white / level**0.5
 
-    def follow(self, white: np.ndarray, scores: np.ndarray) -> None:
+    def follow(self, white: np.ndarray, scores: np.ndarray, *, self_paced: bool) -> None:
         """Take a whitened window, and its score for each class."""
         self._scores.append(scores)
         self._batch.append(white)
@@ -55,10 +56,15 @@ class Centre:
         recent, self._batch = covariances(np.array(self._batch)), []
         recent = np.mean(recent / np.maximum(mean_variance(recent) / LOUD, 1), axis=0)
         colour = np.linalg.inv(self._whitener)
-        leaders = {part.sum(axis=0).argmax() for part in np.array_split(np.array(self._scores), PARTS)}
-        if len(leaders) == 1 and len(self._scores) == self._scores.maxlen:
-            colour = colour @ self._unmark[leaders.pop()]
+        if (held := self._held(HELD_FREELY if self_paced else HELD_ON_CUE)) is not None:
+            colour = colour @ self._unmark[held]
         self._seconds += BATCH * STEP
-        gain = BATCH * STEP / min(MEMORY[0] + self._seconds / 2, MEMORY[1])
+        gain = BATCH * STEP / min(MEMORY[0] + self._seconds, MEMORY[1])
         self._mean = self._mean + (colour @ recent @ colour.mT - self._mean) * gain
         self._whitener = whitening(self._mean)
+
+    def _held(self, parts: int) -> int | None:
+        if len(self._scores) < parts * PART:
+            return None
+        leaders = np.array(self._scores)[-parts * PART :].reshape(parts, PART, -1).sum(axis=1).argmax(axis=1)
+        return int(leaders[0]) if np.all(leaders == leaders[0]) else None

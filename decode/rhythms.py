@@ -133,7 +133,7 @@ class RhythmListener(Listener):
         self._scores.append((stop, scores))
         self._latest.append(scores)
         if self._centre:
-            self._centre.follow(window, scores)
+            self._centre.follow(window, scores, self_paced=self.options["self_paced"])
             if np.mean(window**2) > LOUD**2:
                 return False
         return not (self._detector and self._detector.blinked(stop - self._length, stop))
