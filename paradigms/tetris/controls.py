@@ -25,6 +25,7 @@ def layouts(classes: Sequence[str]) -> list[dict[str, str]]:
     tasks = [label for label in classes if label != IDLE] or list(OWN_WALL)
     spare = (wall for label, wall in OWN_WALL.items() if label not in tasks)
     own = {label: wall for label in tasks if (wall := OWN_WALL.get(label) or next(spare, None))}
+    own = {label: wall for wall in WALLS for label in own if own[label] == wall}  # in the walls' order
     if len(own) == 4:
         return [own]
     if len(own) == 1:
@@ -36,7 +37,7 @@ def layouts(classes: Sequence[str]) -> list[dict[str, str]]:
 
 def _share(pair: list[str], axis: tuple[str, str], own: dict[str, str]) -> dict[str, str]:
     """Two classes on one axis, each at its own wall where that is one of the two."""
-    first, second = sorted(pair, key=lambda label: list(WALLS).index(own[label]))
+    first, second = pair
     if own[first] == axis[1] or own[second] == axis[0]:
         first, second = second, first
     return {first: axis[0], second: axis[1]}
