@@ -13,12 +13,11 @@ from ..decode.bank import covariances, robust_mean, whitening
 from ..decode.commands import class_scores
 from ..decode.estimator import Decoder
 from ..decode.model import Model
-from ..decode.rhythms import BLINKS
 from ..decode.table import Recipe
 from ..decode.tangent import matrix_function
 from ..decode.windows import STEP, UNMARKED, Windows, trial_weights
 from ..protocols.errors import UserError
-from ..protocols.events import of_type
+from ..protocols.events import BLINKS, of_type
 from ..study.recording import Recording
 from .blinks import fit_blinks
 from .classes import HeldOut, fit_sharpness, fit_threshold, validate
@@ -56,6 +55,7 @@ def train_rhythms(model: Model, recipe: Recipe, recordings: Sequence[Recording])
     if settings.pop("region") == "sensorimotor":
         model.channels = sensorimotor(model.channels)
     settings["channels"] = list(model.channels)
+    settings["rate"] = settings["rate"] or model.sfreq
     recentre = settings.pop("recentre") and settings.get("whiten")
     cuts = [_cut(model, recording, run) for run, recording in enumerate(recordings)]
     trials = _usable([trial for each, _ in cuts for trial in each])

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import ndimage, signal
 
-from ..protocols.events import Event
+from ..protocols.events import BLINKS, Event
 from .signal import CausalFilter
 
-SINGLE, DOUBLE = "blink", "double_blink"
+SINGLE, DOUBLE = BLINKS
 SMOOTHING = 10.0  # Hz
 FLANK = 0.25  # s on each side of a peak, in which the lid closes and opens
 APART = 0.12  # s around a peak in which nothing is higher

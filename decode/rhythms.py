@@ -8,16 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..protocols.errors import UserError
-from ..protocols.events import IDLE, Event
+from ..protocols.events import BLINKS, IDLE, Event
 from .bank import LOUD
-from .blinks import DOUBLE, SINGLE, BlinkDetector
+from .blinks import DOUBLE, BlinkDetector
 from .centre import Centre
 from .commands import SMOOTHING, Trigger, class_scores, probabilities
 from .listener import Listener
 from .model import Model
 from .windows import UNMARKED, Windows, trial_weights
 
-BLINKS = (SINGLE, DOUBLE)
 HISTORY = 8.0  # seconds of scores kept for markers that come late
 BLINK_WAIT = 1.0  # seconds after a trial within which the detector names a blink made in it
 SURE = 0.9  # a task this probable outweighs a blink in its trial, which may have been a chance one

@@ -39,12 +39,32 @@ class CausalFilter:
             if not present[start]:
                 self._state = None
                 continue
-            if self._state is None:
-                self._state = self._step_state * samples[:, start, np.newaxis]
-            filtered[:, start:stop], self._state = signal.sosfilt(
-                self._sos, samples[:, start:stop], zi=self._state
-            )
+            filtered[:, start:stop] = self._run(samples[:, start:stop])
         return filtered
+
+    def _run(self, samples: np.ndarray) -> np.ndarray:
+        if self._state is None:
+            self._state = self._step_state * samples[:, :1]
+        filtered, self._state = signal.sosfilt(self._sos, samples, zi=self._state)
+        return filtered
+
+
+class CausalFIR(CausalFilter):
+    """The same, followed by an FIR filter."""
+
+    def __init__(self, sos: np.ndarray, taps: np.ndarray) -> None:
+        super().__init__(sos)
+        self._taps = taps
+        self._past = np.empty((0, 0))
+
+    def _run(self, samples: np.ndarray) -> np.ndarray:
+        restarting = self._state is None
+        samples = super()._run(samples)
+        if restarting:
+            self._past = np.repeat(samples[:, :1], len(self._taps) - 1, axis=1)
+        padded = np.hstack([self._past, samples])
+        self._past = padded[:, samples.shape[1] :]
+        return np.array([np.convolve(row, self._taps, "valid") for row in padded])
 
 
 def interpolate(data: np.ndarray, positions: np.ndarray) -> np.ndarray:

@@ -6,23 +6,42 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from .signal import CausalFilter, History, band_pass
+from .signal import CausalFilter, CausalFIR, History, band_pass
 
 STEP = 0.2  # seconds from one window to the next
 ONSET = 0.5  # seconds after a cue by which a rhythm has changed
 UNMARKED = 4.0  # the longest that a trial is taken to last when nothing marks its end
 RIPPLE = 0.5  # dB, in a Chebyshev filter's pass band
+UNITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)  # a second-order section that changes nothing
 
 
-def band_filter(band: tuple[float, float], settings: Mapping[str, Any], sfreq: float) -> np.ndarray:
-    """Second-order sections for one band, after the notches if there are any."""
-    if settings.get("design") == "cheby1":
-        edges = band[0], min(band[1], 0.45 * sfreq)
+def band_filter(band: tuple[float, float] | None, settings: Mapping[str, Any], sfreq: float) -> CausalFilter:
+    """The filter for one band, after the notches if there are any.
+
+    With no band the signal passes as it is, unless it must be kept from aliasing at the model's rate.
+    """
+    mains = [each for each in np.atleast_1d(settings.get("notch") or []) if each < sfreq / 2]
+    sections = [np.concatenate(signal.iirnotch(each, 30, sfreq)) for each in mains]
+    design = settings.get("design")
+    if (band is None or design == "fir") and sfreq > 1.1 * settings["rate"]:
+        sections += list(np.asarray(signal.butter(8, 0.45 * settings["rate"], fs=sfreq, output="sos")))
+    if band is None:
+        return CausalFilter(np.array(sections or [UNITY]))
+    edges = band[0], min(band[1], 0.45 * sfreq)
+    if design == "fir":
+        return CausalFIR(np.array(sections or [UNITY]), _taps(edges, sfreq))
+    if design == "cheby1":
         sos = np.asarray(signal.cheby1(settings["order"], RIPPLE, edges, "bandpass", fs=sfreq, output="sos"))
     else:
         sos = band_pass(band, sfreq, settings["order"])
-    mains = [each for each in np.atleast_1d(settings.get("notch") or []) if each < sfreq / 2]
-    return np.vstack([*(np.concatenate(signal.iirnotch(each, 30, sfreq)) for each in mains), sos])
+    return CausalFilter(np.vstack([*sections, sos]))
+
+
+def _taps(edges: tuple[float, float], sfreq: float) -> np.ndarray:
+    """A band-pass as long as two cycles of its low edge. At minimum phase it hardly delays the signal."""
+    linear = signal.firwin(2 * round(sfreq / edges[0]) + 1, edges, pass_zero=False, fs=sfreq)
+    taps = signal.minimum_phase(linear, half=False)
+    return taps - taps.mean()  # so that an amplifier's offset goes altogether
 
 
 def trial_weights(stops: np.ndarray, length: float, onset: float, end: float) -> np.ndarray:
@@ -40,7 +59,9 @@ class Windows:
     """Turns chunks of (n_channels, n_times) samples into (n_bands, n_channels, n_times) windows."""
 
     def __init__(self, settings: Mapping[str, Any], sfreq: float, step: float = STEP) -> None:
-        self._filters = [CausalFilter(band_filter(band, settings, sfreq)) for band in settings["bands"]]
+        self._filters = [band_filter(band, settings, sfreq) for band in settings["bands"] or [None]]
+        # Reading between samples dulls the top of the spectrum, so broad-band windows end on a sample.
+        self._on_samples = not settings["bands"] or settings.get("design") == "fir"
         self._length, self._step = settings["window"], step
         self._offsets = np.arange(1 - round(self._length * settings["rate"]), 1) / settings["rate"]
         self.shape = len(self._filters), len(settings["channels"]), len(self._offsets)
@@ -54,7 +75,8 @@ class Windows:
 
     def push(self, samples: np.ndarray) -> Iterator[tuple[float, np.ndarray | None]]:
         """Each window now complete, after the time at which it stops; None if it is in a gap or flat."""
-        second = round(self.history.sfreq)
+        sfreq = self.history.sfreq
+        second = round(sfreq)
         for start in range(0, samples.shape[1], second):
             chunk = samples[:, start : start + second]
             moving = np.any(np.diff(chunk, prepend=self._latest) != 0, axis=0)
@@ -62,6 +84,7 @@ class Windows:
             self.history.append(np.vstack([*(each(chunk) for each in self._filters), moving]))
             while self.history.covers(stop := self.next_stop):
                 self._count += 1
-                rows = self.history.at(stop + self._offsets)
+                last = int(stop * sfreq) / sfreq if self._on_samples else stop
+                rows = self.history.at(np.maximum(last + self._offsets, 0))
                 whole = np.isfinite(rows).all() and np.convolve(rows[-1], np.ones(10), "valid").all()
                 yield stop, rows[:-1].reshape(self.shape) if whole else None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 IDLE = "rest"
+BLINKS = ("blink", "double_blink")
 GAP = "BAD_gap"  # samples that never arrived
 INTERRUPTED = "BAD_interrupted"  # a trial that a pause or a quit cut short
 

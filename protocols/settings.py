@@ -77,12 +77,22 @@ class FlashDecoding(Decoding):
 
 class RhythmDecoding(Decoding):
     family = "rhythm"
-    for_training: ClassVar[set[str]] = {"region", "choose_classes", "recentre"}
+    for_training: ClassVar[set[str]] = {
+        "region", "choose_classes", "commands", "command", "recentre", "paper_split",
+    }  # fmt: skip
 
     region: Literal["sensorimotor", "all"] = "sensorimotor"
     """Where to listen when no channels are named: the FC, C and CP rows, or the whole cap."""
     choose_classes: bool = True
     """Play with only the classes that this person's calibration tells apart."""
+    commands: Annotated[int, Field(ge=0, le=100)] = 0
+    """How many classes to play with: 2 for Morse, or 0 for as many as work."""
+    command: Annotated[str, Field(pattern=r"^\S*$")] = ""
+    """For a switch, the task that presses it: a label, "best" for this person's best, or "any"."""
+    false_per_minute: Annotated[float, Field(ge=0.01, le=30)] = 1.0
+    """How often a switch may fire by itself. Fewer false activations mean more missed ones."""
+    paper_split: bool = False
+    """Also give the optimistic figure that comes of splitting segments at random, as many papers do."""
     recentre: bool = True
     """Follow slow changes in the signal, within a run and from day to day."""
     self_paced: bool = False
