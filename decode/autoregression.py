@@ -54,3 +54,11 @@ def _rows(X: np.ndarray, order: int) -> np.ndarray:
             "use a longer window or a higher sampling rate."
         )
     return np.require(X, float, ["C", "W"]).reshape(-1, X.shape[-1])
+
+
+def towards_rate(X: np.ndarray, sfreq: float, rate: float) -> tuple[np.ndarray, float]:
+    """Windows sampled at twice `rate` or more, slowed by averaging neighbours; and their new rate."""
+    step = int(sfreq // rate)
+    if step < 2:
+        return X, sfreq
+    return X[..., X.shape[-1] % step :].reshape(*X.shape[:-1], -1, step).mean(axis=-1), sfreq / step
