@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from psychopy import visual
+from psychopy.visual.stim3d import BoxStim
 
 from bciloop.paradigms import load_protocol, rules_class
 from bciloop.paradigms.rules import Frame, Message
@@ -44,7 +45,7 @@ def text_grid(window: visual.Window) -> Draw:
 
 def boxes(window: visual.Window) -> Draw:
     """A BoxStim moved to each cube of the stack in turn: a well without walls, piece or meters."""
-    box = visual.BoxStim(window, size=(0.04, 0.04, 0.04))
+    box = BoxStim(window, size=(0.04, 0.04, 0.04))
 
     def draw(view: GameView) -> None:
         window.setPerspectiveView()

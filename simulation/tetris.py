@@ -11,7 +11,7 @@ GLANCE = 0.1  # seconds between looks at the screen
 THINKING = 0.4  # seconds to choose a place for a new piece, on top of the reaction time
 BLINK_WAIT = 2.0  # seconds to wait for a blink's effect
 FAILED_BLINKS = 3  # in a row, after which the player does without them
-NUDGE, AFTER_NUDGE = 1.5, 1.2  # seconds of imagery for one careful step, and of waiting for it
+NUDGE, AFTER_NUDGE = 2.5, 1.0  # seconds of imagery for one careful step, and of waiting for it
 
 
 class Player:
@@ -94,7 +94,7 @@ class Player:
 
 
 class TetrisMind(ImageryMind):
-    RETRY = 4.0  # seconds of imagery without effect, after which it lets go and tries afresh
+    RETRY = 6.0  # seconds of imagery without effect, after which it lets go and tries afresh
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)

@@ -15,7 +15,7 @@ from .well import Well
 
 INTERLUDE = {"land": 0.4, "clear": 1.4, "game_over": 3.0}  # seconds from each to the next piece
 SCAN = 4.5  # seconds without a move, after which a scanning axis of movement changes
-PATIENCE = 4.0  # seconds of rest since a move, for each axis of movement, before an assisted piece hurries
+PATIENCE = 8.0  # seconds of rest since a move, for each axis of movement, before an assisted piece hurries
 HURRY, DROPPING = 2.0, 25.0  # layers a second
 CREDIT = 3  # the dealer assists on credit: a well-placed piece earns one, up to this, and any other costs one
 

@@ -12,7 +12,7 @@ from .well import Well
 
 @dataclass(frozen=True)
 class Level:
-    well: tuple[int, ...]  # width, depth and height
+    well: tuple[int, int, int]  # width, depth and height
     pieces: tuple[str, ...]
     fall: float  # layers a second
     assist: bool
@@ -21,7 +21,7 @@ class Level:
 _FLAT = ("square", "long", "ell", "tee", "skew")
 LEVELS = {
     1: Level((4, 4, 7), ("square",), 0.45, assist=True),
-    2: Level((4, 4, 8), ("square", "square", "corner", "bar"), 0.45, assist=True),
+    2: Level((4, 4, 8), ("square", "square", "corner", "bar"), 0.38, assist=True),
     3: Level((4, 4, 10), (*_FLAT, "corner", "bar"), 0.5, assist=True),
     4: Level((5, 5, 12), (*_FLAT, "corner", "bar", "domino"), 0.55, assist=False),
     5: Level((5, 5, 12), (*_FLAT, "tripod", "left_screw", "right_screw"), 0.7, assist=False),

@@ -50,9 +50,9 @@ class Scene:
             self._tasks.draw(view)
             return
         with self._canvas as canvas:
-            for name, (place, align) in self._names.items():
+            for name, ((x, y), align) in self._names.items():
                 colour = WALL_COLOURS[name] if name in view.walls.values() else DIM
-                canvas.text(name, *place, 0.034, colour, bold=True, align=align)
+                canvas.text(name, x, y, 0.034, colour, bold=True, align=align)
             self._meters(view)
             self._standing(view)
             gl.glDepthMask(gl.GL_TRUE)

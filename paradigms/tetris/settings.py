@@ -26,8 +26,9 @@ class Game(Section):
     @property
     def chosen(self) -> Level:
         level = LEVELS[self.level]
+        width, depth, height = self.well or level.well
         return Level(
-            tuple(self.well) or level.well,
+            (width, depth, height),
             tuple(self.pieces) or level.pieces,
             self.fall or level.fall,
             level.assist if self.assist == "level" else self.assist == "on",
@@ -35,7 +36,7 @@ class Game(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        well = self.chosen.well
+        well = self.well or LEVELS[self.level].well
         if len(well) != 3 or not (3 <= min(well[:2]) <= max(well[:2]) <= 8 and 4 <= well[2] <= 24):
             raise ValueError(
                 f"game.well cannot be {self.well}; give a width and depth of 3 to 8 and a height of 4 to 24."

@@ -12,6 +12,7 @@ from ..palette import Colour
 from .pieces import Cell, Cells
 
 BEVEL = 0.09
+FACE_VERTICES = 20
 _NORMALS = ((0, 0, 1), (0, 1, 0), (1, 0, 0), (-1, 0, 0), (0, -1, 0), (0, 0, -1))
 FACING = 4  # the first so many faces are all that the camera can see of a cube at rest
 _LIGHTS = {
@@ -51,7 +52,7 @@ def cubes(cells: Cells, colour: Callable[[Cell], Colour], faces: int = 6) -> np.
         ],
         int,
     ).reshape(-1, 7)
-    vertices = np.ones((len(shown), _FACES.shape[1], 10), np.float32)
+    vertices = np.ones((len(shown), FACE_VERTICES, 10), np.float32)
     vertices[..., :3] = shown[:, None, 4:] / 255
     vertices[:, 4:, :3] *= _GROOVE
     vertices[..., 4:] = _FACES[shown[:, 0]]

@@ -10,7 +10,7 @@ from ..drawing import Canvas
 from ..palette import BLACK, DIM, WHITE, Colour
 from .palette import AXIS_COLOUR, PIECE_COLOURS, WALL_COLOURS, layer_colour, mixed
 from .pieces import AXES, Cells, corner, extent, placed
-from .solids import FACING, Camera, cubes, draw_lit, draw_plain, tinted
+from .solids import FACE_VERTICES, FACING, Camera, cubes, draw_lit, draw_plain, tinted
 from .view import GameView
 from .well import Well
 
@@ -34,8 +34,10 @@ def piece_mesh(pose: Cells, colour: Colour) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def _stack_mesh(cells: Cells) -> np.ndarray:
-    return cubes(cells, lambda cell: layer_colour(cell[2]), FACING)
+def _stack_mesh(cells: Cells, width: int) -> np.ndarray:
+    """Without the sides that face away from the camera, which is over the middle of the width."""
+    faces = cubes(cells, lambda cell: layer_colour(cell[2]), FACING).reshape(-1, FACE_VERTICES, 10)
+    return faces[faces[:, 0, 4] * (faces[:, 0, 7] - width / 2) <= 0].reshape(-1, 10)
 
 
 @lru_cache(maxsize=4)
@@ -54,7 +56,7 @@ def _clearing(well: Well) -> tuple[np.ndarray, np.ndarray, list[tuple[int, np.nd
     debris = np.array([cubes(frozenset([cell]), lambda cell: layer_colour(cell[2])) for cell in going])
     drops = {cell: sum(layer < cell[2] for layer in full) for cell in well.stack if cell[2] not in full}
     slabs = [
-        (drop, _stack_mesh(frozenset(cell for cell in drops if drops[cell] == drop)))
+        (drop, _stack_mesh(frozenset(cell for cell in drops if drops[cell] == drop), well.width))
         for drop in set(drops.values())
     ]
     return debris, np.array(going)[:, None] + 0.5, slabs
@@ -123,7 +125,7 @@ class Stage:
         gl.glLineWidth(max(width * self._canvas.scale, 1))
 
     def _stack(self, view: GameView) -> None:
-        mesh = _stack_mesh(view.well.stack)
+        mesh = _stack_mesh(view.well.stack, view.well.width)
         if not view.piece and view.interlude == "game_over":
             mesh = mesh.copy()
             mesh[mesh[:, 9] > (view.well.top + 1) * (1 - 2 * view.progress), :3] = np.divide(DIM, 255)

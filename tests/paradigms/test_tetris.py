@@ -150,9 +150,9 @@ def test_pieces_that_nobody_steers_overflow_and_a_new_game_starts():
 
 def test_only_a_resting_player_is_hurried():
     game, events = new_game(LEVELS[1])
-    game.advance(5, resting=False)
+    game.advance(7, resting=False)
     assert not of_type(events, "assist")
-    game.advance(4)
+    game.advance(8)
     assert [event.label for event in of_type(events, "assist")] == ["hurry"]
 
 
