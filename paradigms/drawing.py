@@ -5,6 +5,7 @@ that fits the window, so whatever lies within x = ±2/3 and y = ±1/2 is visible
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -173,6 +174,17 @@ class Canvas:
         gl.glBegin(gl.GL_QUADS)
         for x, y in ((x0 + dx, y0 + dy), (x0 - dx, y0 - dy), (x1 - dx, y1 - dy), (x1 + dx, y1 + dy)):
             gl.glVertex2f(x, y)
+        gl.glEnd()
+        gl.glEnable(gl.GL_TEXTURE_2D)
+
+    def polygon(self, corners: Iterable[tuple[float, float]], x: float, y: float, colour: Colour) -> None:
+        """Filled and convex, with its corners counted from (x, y)."""
+        column, row = self.pixel(x, y)
+        gl.glColor4ub(*colour, 255)
+        gl.glDisable(gl.GL_TEXTURE_2D)
+        gl.glBegin(gl.GL_POLYGON)
+        for right, up in corners:
+            gl.glVertex2f(column + right * self.scale, row + up * self.scale)
         gl.glEnd()
         gl.glEnable(gl.GL_TEXTURE_2D)
 

@@ -12,3 +12,4 @@ WHITE = (255, 255, 255)
 CUE = (255, 200, 64)
 GOOD = (86, 190, 255)
 BAD = (255, 104, 84)
+GREEN = (0, 150, 64)  # only behind a word, never a signal by itself

@@ -1,7 +1,8 @@
-"""The virtual participant at cued tasks: imagery changes its rhythms, and it blinks on purpose."""
+"""The virtual participant at cued tasks: imagery and thought change its rhythms, and it blinks on purpose."""
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from ..protocols.events import IDLE, Event
 from .mind import Mind
 from .rhythms import AMPLITUDES, Rhythms
+from .thoughts import Thoughts
+from .writing import Writer
 
 # What imagery does to mu (first row) and beta at C3, C4, Cz, C5 and C6. The imagined part's own area
 # desynchronises (negative), and the areas around it synchronise.
@@ -17,6 +20,8 @@ EFFECTS = {
     "right_hand": [[-1.0, -0.25, 0.2, 0.0, 0.0], [-0.7, -0.2, 0.1, 0.0, 0.0]],
     "feet": [[0.25, 0.25, -0.8, 0.0, 0.0], [0.1, 0.1, -0.9, 0.0, 0.0]],
     "tongue": [[0.35, 0.35, 0.2, -0.8, -0.8], [0.1, 0.1, 0.1, -0.6, -0.6]],
+    "head": [[-0.45, -0.45, -0.4, 0.1, 0.1], [-0.4, -0.4, -0.3, 0.0, 0.0]],
+    "face": [[-0.3, -0.3, 0.3, -0.9, -0.9], [-0.3, -0.3, 0.1, -0.5, -0.5]],
 }
 DEPTH = 0.55  # log amplitude for an effect of 1, at strength 1
 MOST_ERS = 0.7  # log amplitude; however strong the participant, a rhythm at most doubles
@@ -41,10 +46,13 @@ class ImageryMind(Mind):
         self._effect = np.zeros_like(AMPLITUDES)
         self._since = self.brain.start  # when that effect began
         self._reaction = self.brain.head.trait("reaction").uniform(0.28, 0.4)
+        self._thoughts: Thoughts | None = None
+        self._prepare_for(self.protocol.model_dump().get("calibration", {}).get("tasks", ()))
 
     def see(self, event: Event) -> None:
         if event.trial_type == "start":
             self.classes = tuple(str(event.extra.get("classes", "")).split())
+            self._prepare_for(self.classes)
         elif event.trial_type == "trial" and event.label:
             self.imagine(event.onset, event.label)
         elif event.trial_type == "pause" or (event.trial_type == "end" and event.extra.get("of") == "trial"):
@@ -70,15 +78,24 @@ class ImageryMind(Mind):
             effect = self._effect_of(label) * self.rng.lognormal(0, 0.15, AMPLITUDES.shape)
             self._effect = np.minimum(DEPTH * self.strength * effort * effect, MOST_ERS)
             self._rhythms.change(onset, self.rng.uniform(0.3, 0.6), self._effect)
+            if self._thoughts and label not in EFFECTS:
+                self._thoughts.begin(onset, label, self.strength * effort)
+
+    def _prepare_for(self, labels: Iterable[str]) -> None:
+        """The rest of the cortex is simulated only where a task needs it."""
+        if not self._thoughts and set(labels) - {*EFFECTS, *BLINKS, IDLE}:
+            self._thoughts = Thoughts(self.brain, self.rng.spawn(1)[0])
 
     def _effect_of(self, label: str) -> np.ndarray:
-        """People differ in how well each task works. A task unknown here gets an effect of its own."""
+        """People differ in how well each task works. A task that is no movement has little effect here."""
         person = self.brain.head.trait(f"imagery of {label}")
-        effect = np.array(EFFECTS[label]) if label in EFFECTS else person.uniform(-0.9, 0.4, AMPLITUDES.shape)
+        effect = np.array(EFFECTS[label]) if label in EFFECTS else person.normal(0, 0.1, AMPLITUDES.shape)
         return effect * person.lognormal(0, 0.08)
 
     def _release(self, onset: float) -> None:
         """The rhythms return to rest, and beta overshoots where it had been held down."""
+        if self._thoughts:
+            self._thoughts.end(onset)
         if self._effect.any():
             self._rhythms.change(onset, 0.6, -self._effect)
             rebound = np.minimum(REBOUND * min(onset - self._since, 1) * -self._effect, MOST_ERS).clip(0)
@@ -89,16 +106,31 @@ class ImageryMind(Mind):
 
 
 class CuedMind(ImageryMind):
-    """Also plays the Screen Game: it works on the lowest column for a few seconds, rests, and looks again."""
+    """Also writes, and plays the Screen Game: it works on the lowest column, rests, and looks again."""
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self._counts: Counter[str | None] = Counter()
         self._next_look = math.inf
+        self._writer = Writer(self.protocol.participant.text, self.rng)
+        self._scanning = bool(self.protocol.decoder.options().get("self_paced"))
+        self._plan: str | None = None  # the task for the latest offer
 
     def see(self, event: Event) -> None:
         super().see(event)
-        if event.trial_type == "command":
+        if event.trial_type == "offer":
+            if self._plan is None:
+                self.intend(event.onset, IDLE)
+            self._plan = self._writer.task_for(event, scanning=self._scanning)
+            if self._scanning:
+                self.imagine(event.onset, self._plan)
+        elif event.trial_type == "trial" and self._plan and not event.label:
+            self.imagine(event.onset, self._plan)
+        elif event.trial_type == "feedback":
+            self._writer.see_result()
+        elif event.trial_type == "command" and self._plan:
+            self.imagine(event.onset, IDLE)
+        elif event.trial_type == "command":
             self._counts[event.label] += 1
         elif event.trial_type == "score" and self._next_look == math.inf:
             self._next_look = event.onset + 1

@@ -1,4 +1,4 @@
-"""Ongoing mu and beta rhythms of the sensorimotor cortex, whose amplitudes can be steered."""
+"""Ongoing rhythms, such as the sensorimotor cortex's mu and beta, whose amplitudes can be steered."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,23 @@ import numpy as np
 
 from .brain import Brain, Noise
 
-# Over the areas of the right hand, the left hand, the feet, and the tongue on either side.
-SITES = ("C3", "C4", "Cz", "C5", "C6")
-SPREAD = 0.03  # metres
 AMPLITUDES = np.array([[6.0, 6.0, 4.0, 3.5, 3.5], [3.0, 3.0, 3.0, 2.0, 2.0]])  # mu and beta, in microvolts
 # Standard deviations of a log amplitude: over seconds, over minutes, between runs and between people.
 WAXING, DRIFT, RUN, PERSON = 0.2, 0.1, 0.12, 0.1
+
+
+class Region(NamedTuple):
+    name: str
+    sites: tuple[str, ...]
+    spread: float  # metres
+    bands: tuple[
+        tuple[float, float, float], ...
+    ]  # the lowest and highest peak among people, and a half-width
+    amplitudes: np.ndarray  # (n_bands, n_sites), in microvolts
+
+
+# Over the areas of the right hand, the left hand, the feet, and the tongue on either side.
+MOTOR = Region("rhythms", ("C3", "C4", "Cz", "C5", "C6"), 0.03, ((10, 12, 1.2), (19, 24, 3)), AMPLITUDES)
 
 
 class Change(NamedTuple):
@@ -21,18 +32,17 @@ class Change(NamedTuple):
 
 
 class Rhythms:
-    """A source for `Brain`. Arrays over the rhythms are (2, len(SITES)): mu, then beta."""
+    """A source for `Brain`. Arrays over the rhythms are shaped like the region's amplitudes."""
 
-    def __init__(self, brain: Brain, rng: np.random.Generator) -> None:
-        head, sfreq, count = brain.head, brain.sfreq, AMPLITUDES.size
-        person = head.trait("rhythms")
-        mu, beta = person.uniform(10, 12), person.uniform(19, 24)
+    def __init__(self, brain: Brain, rng: np.random.Generator, region: Region = MOTOR) -> None:
+        head, sfreq, count = brain.head, brain.sfreq, region.amplitudes.size
+        person = head.trait(region.name)
+        peaks = [(person.uniform(low, high), half) for low, high, half in region.bands]
         gains = person.lognormal(0, PERSON, count) * rng.lognormal(0, RUN, count)
-        patterns = np.stack([head.pattern(site, SPREAD) for site in SITES], axis=1)
-        self._patterns = np.tile(patterns, 2) * AMPLITUDES.ravel() * gains
+        patterns = np.stack([head.pattern(site, region.spread) for site in region.sites], axis=1)
+        self._patterns = np.tile(patterns, len(peaks)) * region.amplitudes.ravel() * gains
         self._bands = [
-            Noise.band(peak - half, peak + half, len(SITES), sfreq, rng)
-            for peak, half in ((mu, 1.2), (beta, 3))
+            Noise.band(peak - half, peak + half, len(region.sites), sfreq, rng) for peak, half in peaks
         ]
         self._waxing = Noise.band(0.05, 0.5, count, sfreq, rng)
         self._drift = rng.uniform(1 / 900, 1 / 180, (count, 1)), rng.random((count, 1))  # Hz, and cycles

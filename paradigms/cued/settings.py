@@ -8,15 +8,28 @@ from pydantic import Field, field_validator, model_validator
 
 from ...protocols.errors import suggest
 from ...protocols.files import merge
-from ...protocols.settings import Count, Label, PositiveSeconds, Protocol, RhythmDecoding, Seconds, Section
+from ...protocols.settings import (
+    Count,
+    Label,
+    PositiveSeconds,
+    Protocol,
+    RhythmDecoding,
+    Seconds,
+    Section,
+    Share,
+)
 from ...stimuli_assets import TASK_PICTURES
 from .feedback import MODES, feedback_mode
+from .feedback.morse import CODES
+from .feedback.writing import DELETE, symbols_of
 
 BLINKS = ("blink", "double_blink")
 TASKS = tomllib.loads(Path(__file__).with_name("tasks.toml").read_text(encoding="utf-8"))
 SHORTEST_TASK = 0.5  # seconds
+MOST_ITEMS = 35
 
-Element = Literal["cross", "picture", "name", "instruction"]
+Element = Literal["cross", "picture", "name", "instruction", "problem", "circle"]
+Words = Annotated[str, Field(pattern=r"\S", max_length=80)]
 
 
 class Task(Section):
@@ -28,11 +41,21 @@ class Task(Section):
     """Where its feedback bar points."""
     duration: Seconds = 0.0
     """Seconds of the task; 0 for phases.task.duration."""
+    problem: Literal["multiplication", "subtraction", "figure", ""] = ""
+    """The kind of fresh problem that each trial gets."""
+    prompts: list[Words] = Field(default=[])
+    """Problems of your own instead, dealt at random."""
+    study: Seconds = 0.0
+    """Seconds of the cue; 0 for phases.cue.duration."""
 
     @field_validator("picture")
     @classmethod
     def _absolute(cls, picture: str) -> str:
         return picture if picture in ("", *TASK_PICTURES) else str(Path(picture).expanduser().absolute())
+
+    @property
+    def has_figure(self) -> bool:
+        return self.problem == "figure" and not self.prompts
 
     @property
     def picture_file(self) -> Path | None:
@@ -45,9 +68,11 @@ class Phase(Section):
     jitter: Seconds = 0.0
     """Up to this many seconds more or less, at random."""
     show: tuple[Element, ...] = ()
-    """Any of "cross" and the task's "picture", "name" and "instruction"."""
+    """Any of "cross", a green "circle", and the task's "picture", "name", "instruction" and "problem"."""
     text: str = ""
     """Words to show as well."""
+    glimpse: Seconds = 0.0
+    """Seconds after which only a cross shows; 0 for never."""
 
 
 class Phases(Section):
@@ -57,11 +82,13 @@ class Phases(Section):
     """Time to blink and swallow, while the last task's rhythms settle."""
     fixation: Phase = Phase(duration=2.0, show=("cross",))
     """The quiet baseline."""
-    cue: Phase = Phase(show=("picture", "name", "instruction"))
+    beep: Phase = Phase(show=("cross",))
+    """Starts with a short tone, where there is a sound device."""
+    cue: Phase = Phase(show=("picture", "name", "instruction", "problem"))
     """Announces the task. Without it, the task is its own cue."""
     wait: Phase = Phase(show=("cross",))
     """Between the cue and the task."""
-    task: Phase = Phase(duration=4.0, show=("picture", "name", "instruction"))
+    task: Phase = Phase(duration=4.0, show=("picture", "name", "instruction", "problem"))
     """The span that is decoded."""
     stop: Phase = Phase(text="Stop")
     """Marks the end of the task."""
@@ -96,6 +123,8 @@ class Calibration(Section):
         "Keep still while the cross shows, and blink when the screen is empty."
     )
     """Shown at the start."""
+    introduce: bool = False
+    """Then show each task once, with its picture and instruction."""
 
 
 class CuedProtocol(Protocol):
@@ -105,8 +134,9 @@ class CuedProtocol(Protocol):
     calibration: Calibration = Calibration()
     phases: Phases = Phases()
     tasks: dict[Label, Task] = Field(default={}, validate_default=True)
-    """What can be cued, by label. A picture is a built-in one's name or a file, a side is where the feedback
-    bar points, and a duration above 0 replaces that of phases.task."""
+    """What can be cued, by label. A picture is a built-in one's name or a file, and a side is where the
+    feedback bar points. Each trial gets a fresh problem (multiplication, subtraction or figure) or one of
+    the prompts. A duration above 0 replaces that of phases.task, and a study that of phases.cue."""
 
     @field_validator("tasks", mode="before")
     @classmethod
@@ -148,16 +178,75 @@ class CuedProtocol(Protocol):
 
 class Play(Section):
     feedback: str = "bar"
-    """The "bar" after each cue, or the self-paced "screen-game"."""
+    """The "bar" after each cue, "morse", a "menu", "auto" (Morse for two tasks, else the menu), or the
+    self-paced "screen-game" and scanning "keyboard"."""
     repeats: Count = 3
     """With cues: trials of each of the model's classes in a block."""
     blocks: Count = 2
     rest: Seconds = 15.0
     """Seconds between blocks."""
     result: PositiveSeconds = 1.0
-    """Seconds that a trial's decision is shown."""
+    """Seconds that a trial's decision is shown. The keyboard ignores the switch for as long."""
     duration: Annotated[float, Field(ge=1, le=7200)] = 120.0
-    """Seconds of a self-paced game."""
+    """Seconds of the Screen Game; the most for the keyboard, Morse and the menu."""
+    text: str = "HI"
+    """What to copy with the keyboard or Morse; empty to write freely."""
+    keys: list[Label] = Field(default=["_EANDF", "<OSLMB", "TIHUPV", "RCGYKX", "WJQZ.?"])
+    """The keyboard's rows, common letters first. _ is the space, and < deletes."""
+    scan: Annotated[float, Field(ge=0.5, le=60)] = 4.0
+    """Seconds for which a row or key of the keyboard is lit."""
+    items: list[Words] = Field(
+        default=[
+            "Yes",
+            "No",
+            "Water",
+            "Food",
+            "Pain",
+            "Nurse",
+            "Toilet",
+            "Light",
+            "Music",
+            "Television",
+            "Sleep",
+        ]
+    )
+    """The menu, to which Undo is added."""
+    goal: list[Words] = Field(default=["Water", "Music", "Yes"])
+    """The items to copy from the menu; empty to choose freely."""
+    look: PositiveSeconds = 3.0
+    """In Morse and the menu: seconds to find the right card before each trial."""
+    confidence: Share = 0.9
+    """In Morse and the menu: a choice is asked again until the decoder is this sure."""
+    tries: Annotated[int, Field(ge=1, le=20)] = 3
+    """The most trials for one choice."""
+
+    @model_validator(mode="after")
+    def _check_copy_task(self) -> Self:
+        if self.feedback == "keyboard":
+            keys = "".join(self.keys)
+            if len(set(keys)) < len(keys) or DELETE not in keys or keys != keys.upper():
+                raise ValueError(
+                    f"play.keys cannot be used; give each key once, in capitals, and include {DELETE}."
+                )
+            self._check_text(keys, "the keyboard")
+        if self.feedback in ("morse", "auto"):
+            self._check_text("".join(CODES), "Morse")
+        if self.feedback in ("menu", "auto"):
+            if not 2 <= len(set(self.items) - {DELETE}) == len(self.items) <= MOST_ITEMS:
+                raise ValueError(
+                    f"play.items cannot be used; give 2 to {MOST_ITEMS} different items, without {DELETE}."
+                )
+            for item in self.goal:
+                if item not in self.items:
+                    raise ValueError(
+                        f"play.goal holds {item!r}, which is not in play.items; {suggest(item, self.items)}"
+                    )
+        return self
+
+    def _check_text(self, symbols: str, speller: str) -> None:
+        for symbol in symbols_of(self.text):
+            if symbol == DELETE or symbol not in symbols:
+                raise ValueError(f"play.text holds {symbol!r}, which {speller} cannot write; leave it out.")
 
 
 class Settings(CuedProtocol):

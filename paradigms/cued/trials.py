@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...protocols.events import Event
-from ..rules import Frames, Message, Part, Rules
+from ..rules import GO, Frames, Message, Part, Rules
+from .problems import Deck
 from .settings import BLINKS, CuedProtocol, Element, Phase
 
 C = TypeVar("C", bound=CuedProtocol)
@@ -29,10 +30,18 @@ class TaskView:
     show: tuple[Element, ...] = ()
     text: str = ""
     progress: float = 0.0
+    problem: str = ""
+    beep: bool = False
+    hint: str = ""
 
 
 class CuedRules(Rules[C]):
     """Calibrates on cued tasks. A subclass says what there is to `play`."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._decks = {label: Deck(task, self.rng) for label, task in self.protocol.tasks.items()}
+        self.problem = ""  # of the current trial
 
     def parts(self) -> Iterator[Part]:
         return self.calibration() if self.mode == "calibrate" else self.play()
@@ -43,6 +52,8 @@ class CuedRules(Rules[C]):
     def calibration(self) -> Iterator[Part]:
         plan = self.protocol.calibration
         yield partial(self.instruct, "Calibration", plan.instruction)
+        for label in plan.tasks if plan.introduce else ():
+            yield partial(self._introduce, label)
         yield from self.blocks(plan.tasks, plan.repeats, plan.blocks, plan.rest, self._recording)
         yield partial(self.hold, Message("Thank you", "That was the last trial."), 1.5)
 
@@ -67,23 +78,62 @@ class CuedRules(Rules[C]):
 
     def lead_in(self, trial: Trial) -> Frames:
         """The phases before the task."""
-        phases = self.protocol.phases
+        phases, self.problem = self.protocol.phases, ""
         yield from self.phase(phases.blank, trial)
         yield from self.phase(phases.fixation, trial)
-        seconds = self._length(phases.cue)
-        self.emit(Event("cue", duration=seconds, trial=self.next_trial, label=trial.label))
+        if seconds := self._length(phases.beep):
+            self.emit(Event("beep", trial=self.next_trial))
+            yield from self._show(phases.beep, trial, seconds, beep=True)
+        seconds = self._length(phases.cue, self.protocol.task(trial.label).study)
+        self.problem = self._decks[trial.label].deal() if trial.label in self._decks else ""
+        self.emit(
+            Event("cue", duration=seconds, trial=self.next_trial, label=trial.label, extra=self._posed())
+        )
         if seconds:
-            yield from self.hold(_view(phases.cue, trial), seconds)
+            yield from self._show(phases.cue, trial, seconds)
         yield from self.phase(phases.wait, trial)
+
+    def deal_text(self, label: str) -> str:
+        """A fresh problem to show beside a task in play. A figure is recalled instead."""
+        return (
+            self._decks[label].deal()
+            if label in self._decks and not self.protocol.task(label).has_figure
+            else ""
+        )
 
     def begin_task(self, trial: Trial) -> tuple[int, float]:
         """Open the trial, and return its number and its length in seconds."""
         seconds = self._length(self.protocol.phases.task, self.protocol.task(trial.label).duration)
-        return self.begin_trial(trial.label, trial.choices, seconds, block=trial.block), seconds
+        return self.begin_trial(
+            trial.label, trial.choices, seconds, block=trial.block, **self._posed()
+        ), seconds
 
     def phase(self, phase: Phase, trial: Trial) -> Frames:
         if seconds := self._length(phase):
-            yield from self.hold(_view(phase, trial), seconds)
+            yield from self._show(phase, trial, seconds)
+
+    def _posed(self) -> dict[str, str]:
+        return {"problem": self.problem} if self.problem else {}
+
+    def _show(self, phase: Phase, trial: Trial, seconds: float, *, beep: bool = False) -> Frames:
+        """A figure shows only in the cue: the task is to turn it from memory."""
+        hidden = self.protocol.task(trial.label).has_figure and phase is not self.protocol.phases.cue
+        view = TaskView(
+            trial.label, phase.show, phase.text, trial.progress, "" if hidden else self.problem, beep
+        )
+        end = self.frame.time + seconds
+        yield from self.hold(view, min(phase.glimpse or seconds, seconds))
+        while self.before(end):
+            yield replace(view, show=("cross",), text="")
+
+    def _introduce(self, label: str) -> Frames:
+        self.emit(Event("instruction", extra={"text": self.protocol.task(label).name}))
+        view = TaskView(
+            label, ("picture", "name", "instruction"), hint="Space goes on" if self.attended else ""
+        )
+        yield from self.hold(view, 0.0 if self.attended else 3.0)
+        while self.attended and GO not in self.frame.keys:
+            yield view
 
     def _recording(self, trial: Trial) -> list[Part]:
         """Two parts, so that a pause after the task does not repeat it."""
@@ -92,7 +142,7 @@ class CuedRules(Rules[C]):
     def _perform(self, trial: Trial) -> Frames:
         yield from self.lead_in(trial)
         _, seconds = self.begin_task(trial)
-        yield from self.hold(_view(self.protocol.phases.task, trial), seconds)
+        yield from self._show(self.protocol.phases.task, trial, seconds)
         self.end_trial()
 
     def _length(self, phase: Phase, duration: float = 0.0) -> float:
@@ -101,7 +151,3 @@ class CuedRules(Rules[C]):
             return 0.0
         seconds += self.rng.uniform(-phase.jitter, phase.jitter)
         return round(round(seconds / self.period) * self.period, 6)
-
-
-def _view(phase: Phase, trial: Trial) -> TaskView:
-    return TaskView(trial.label, phase.show, phase.text, trial.progress)

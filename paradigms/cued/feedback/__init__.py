@@ -7,7 +7,15 @@ A module gives `SELF_PACED`, `Feedback(rules).parts()`, the `View` that those yi
 from importlib import import_module
 from typing import Any
 
-MODES = {"bar": "bar", "screen-game": "screen_game"}  # play.feedback, and its module
+# play.feedback, and its module
+MODES = {
+    "bar": "bar",
+    "screen-game": "screen_game",
+    "keyboard": "keyboard",
+    "morse": "morse",
+    "menu": "menu",
+    "auto": "auto",
+}
 
 
 def feedback_mode(name: str) -> Any:

@@ -27,6 +27,7 @@ class View:
     progress: float = 0.0
     chosen: str | None = None  # by the decoder
     over: bool = False  # the task has ended
+    problem: str = ""
 
 
 class Feedback:
@@ -55,8 +56,9 @@ class Feedback:
         yield from rules.lead_in(trial)
         number, seconds = rules.begin_task(trial)
         meter, end = Meter(rules.classes, rules.period, LAG), rules.frame.time + seconds
+        problem = "" if rules.protocol.task(trial.label).has_figure else rules.problem
         while True:
-            yield (view := View(trial.label, meter.follow(rules.frame), trial.progress))
+            yield (view := View(trial.label, meter.follow(rules.frame), trial.progress, problem=problem))
             answer = answer or rules.decision(number)
             if not rules.before(end):
                 break
@@ -103,5 +105,5 @@ def draw(stage: "Stage", view: View) -> None:
         heard = "Well done" if view.chosen == view.label else f"Heard: {stage.name(view.chosen)}"
         stage.text(heard, 0, -0.447, 0.034, verdict, bold=True)
     elif not view.over:
-        stage.text(stage.name(view.label), 0, -0.447, 0.034, WHITE, bold=True)
+        stage.text(f"{stage.name(view.label)}   {view.problem}".strip(), 0, -0.447, 0.034, WHITE, bold=True)
     stage.run_progress(view.progress)

@@ -1,0 +1,21 @@
+"""Whichever suits this person's model: Morse when only two tasks work, and otherwise the menu."""
+
+from typing import TYPE_CHECKING
+
+from . import menu, morse
+from .choosing import Chooser, View
+
+if TYPE_CHECKING:
+    from ..rules import FeedbackRules
+    from ..stage import Stage
+
+SELF_PACED = False
+samples = morse.samples
+
+
+def Feedback(rules: "FeedbackRules") -> Chooser:
+    return (morse if len(rules.classes) == 2 else menu).Feedback(rules)
+
+
+def draw(stage: "Stage", view: View) -> None:
+    (menu if view.fork.code is None else morse).draw(stage, view)
