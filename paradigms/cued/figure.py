@@ -14,11 +14,23 @@ SHADES = DIM, WHITE, MUTED  # of the faces toward x, y and z
 SQUARE = np.array([[0.5, -0.5, -0.5], [0.5, 0.5, -0.5], [0.5, 0.5, 0.5], [0.5, -0.5, 0.5]])
 
 
+def _cubes(steps: str) -> np.ndarray:
+    """Their centres, as the viewer sees them."""
+    moves = [np.eye(3)["xyz".index(step.lower())] * (1 if step.islower() else -1) for step in steps]
+    return np.cumsum([np.zeros(3), *moves], axis=0) @ VIEW.T
+
+
+def in_plain_view(steps: str) -> bool:
+    """Whether no arm passes in front of another."""
+    flat = _cubes(steps)[:, :2]
+    distances = np.linalg.norm(flat[:, None] - flat, axis=2)
+    return bool(distances[np.triu_indices(len(flat), 3)].min() > 1.2)
+
+
 @lru_cache(maxsize=4)
 def polygons(steps: str, size: float) -> list[Polygon]:
     """The faces from back to front, centred in a square of that size. See `problems` for the steps."""
-    moves = [np.eye(3)["xyz".index(step.lower())] * (1 if step.islower() else -1) for step in steps]
-    cubes = np.cumsum([np.zeros(3), *moves], axis=0) @ VIEW.T
+    cubes = _cubes(steps)
     low, high = cubes[:, :2].min(axis=0), cubes[:, :2].max(axis=0)
     zoom = size / ((high - low).max() + 1.5)
     faces = [

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .figure import in_plain_view
+
 if TYPE_CHECKING:
     from .settings import Task
 
@@ -26,12 +28,13 @@ def _subtractions() -> list[str]:
 @cache
 def _figures() -> list[str]:
     """Ten cubes in four arms at right angles, as the steps from cube to cube: "x" is along x, "X" against."""
-    return [
-        "".join(axis * length for axis, length in zip((first, second, third, last), arms, strict=True))
+    figures = (
+        "".join(axis * length for axis, length in zip((first, second, turn, last), arms, strict=True))
         for first, second, third in permutations("xyz")
-        for last in (first, first.upper())
+        for turn, last in product((third, third.upper()), (first, first.upper()))
         for arms in ((2, 3, 2, 2), (2, 2, 3, 2), (3, 3, 2, 1), (1, 3, 3, 2))
-    ]
+    )
+    return list(filter(in_plain_view, figures))
 
 
 POOLS = {"multiplication": _multiplications, "subtraction": _subtractions, "figure": _figures}

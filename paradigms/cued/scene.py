@@ -66,7 +66,7 @@ class TaskScene:
 class Scene:
     def __init__(self, window: visual.Window, protocol: Settings) -> None:
         self._tasks, self._feedback = TaskScene(window, protocol), feedback_mode(protocol.play.feedback)
-        for view in self._feedback.samples(list(protocol.tasks)):
+        for view in self._feedback.samples(protocol):
             self.draw(view)
 
     def draw(self, view: Any) -> None:

@@ -1,7 +1,7 @@
 """Ways to play with a model of cued tasks, one module each.
 
 A module gives `SELF_PACED`, `Feedback(rules).parts()`, the `View` that those yield, `draw(stage, view)`, and
-`samples(labels)`: views to draw before the run, so that their pictures are ready.
+`samples(protocol)`: views to draw before the run, so that their pictures are ready.
 """
 
 from importlib import import_module

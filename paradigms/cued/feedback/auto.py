@@ -7,14 +7,18 @@ from .choosing import Chooser, View
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
+    from ..settings import Settings
     from ..stage import Stage
 
 SELF_PACED = False
-samples = morse.samples
 
 
 def Feedback(rules: "FeedbackRules") -> Chooser:
     return (morse if len(rules.classes) == 2 else menu).Feedback(rules)
+
+
+def samples(protocol: "Settings") -> list[View]:
+    return morse.samples(protocol) + menu.samples(protocol)
 
 
 def draw(stage: "Stage", view: View) -> None:

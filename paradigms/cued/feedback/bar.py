@@ -1,6 +1,6 @@
 """The Graz feedback: after each cue, a bar grows toward the class that the decoder hears."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,6 +12,7 @@ from .meter import Meter
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
+    from ..settings import Settings
     from ..stage import Stage
     from ..trials import Trial
 
@@ -80,8 +81,8 @@ class Feedback:
             yield from self._rules.hold(view, self._rules.protocol.play.result)
 
 
-def samples(labels: Sequence[str]) -> list[View]:
-    return [View(label, {label: 1.0}, chosen=chosen) for label in labels for chosen in (None, label)]
+def samples(protocol: "Settings") -> list[View]:
+    return [View(label, {label: 1.0}, chosen=chosen) for label in protocol.tasks for chosen in (None, label)]
 
 
 def draw(stage: "Stage", view: View) -> None:

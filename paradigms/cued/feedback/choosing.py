@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ..stage import Stage
 
 LAG = 0.4  # seconds
+BADGE = 0.1
 SUREST = 0.99  # no single decision counts for more, so a wrong one can be outweighed
 
 
@@ -108,10 +109,9 @@ def draw_card(
         edge = GOOD if view.chosen else CUE
     stage.box(x, y, width, height, edge)
     stage.box(x, y, width - 0.008, height - 0.008, PANEL)
-    badge = min(0.11, 0.3 * width, 0.45 * height)
     left, bottom = x - width / 2 + 0.014, y - height / 2 + 0.014
-    middle, start, room = bottom + 0.016 + badge / 2, left + badge + 0.012, width - badge - 0.04
-    stage.badge(label, left + badge / 2, middle, badge)
+    middle, start, room = bottom + 0.016 + BADGE / 2, left + BADGE + 0.012, width - BADGE - 0.04
+    stage.badge(label, left + BADGE / 2, middle, BADGE)
     problem = view.problems.get(label, "")
     stage.line(stage.name(label), start, middle + (0.018 if problem else 0), 0.028, room, MUTED, align="left")
     stage.line(problem, start, middle - 0.018, 0.028, room, WHITE, align="left")

@@ -12,6 +12,7 @@ from .writing import DELETE, SPACE, Page, Writer, draw_page, symbols_of
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
+    from ..settings import Settings
     from ..stage import Stage
 
 SELF_PACED = True
@@ -87,8 +88,8 @@ class Feedback(Writer):
         return self._meter.follow(self.rules.frame)[self._task]
 
 
-def samples(labels: Sequence[str]) -> list[View]:
-    return [View(Page(), ["ABC"], label) for label in labels]
+def samples(protocol: "Settings") -> list[View]:
+    return [View(Page(), protocol.play.keys, label) for label in protocol.calibration.tasks]
 
 
 def draw(stage: "Stage", view: View) -> None:

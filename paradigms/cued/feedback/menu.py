@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ...palette import CUE, WHITE
-from .choosing import Chooser, Node, View, draw_card, draw_status
+from .choosing import BADGE, Chooser, Node, View, draw_card, draw_status
 from .writing import DELETE, Page, draw_page
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
+    from ..settings import Settings
     from ..stage import Stage
 
 SELF_PACED = False
@@ -39,8 +40,9 @@ class Feedback(Chooser):
         )
 
 
-def samples(labels: Sequence[str]) -> list[View]:
-    return []  # the cards' sizes depend on the model, and nothing in a menu is timed to a frame
+def samples(protocol: "Settings") -> list[View]:
+    items, labels = [*protocol.play.items, DELETE], protocol.calibration.tasks
+    return [View(Page(), tree(items, labels[:count])) for count in range(2, len(labels) + 1)]
 
 
 def draw(stage: "Stage", view: View) -> None:
@@ -53,10 +55,10 @@ def draw(stage: "Stage", view: View) -> None:
         x = (place % columns - (columns - 1) / 2) * width
         y = MIDDLE - (place // columns - (rows - 1) / 2) * height
         draw_card(stage, view, label, x, y, width - GAP, height - GAP)
-        room = height - min(0.18, 0.58 * height)  # above the task
+        room = height - BADGE - 0.06  # above the task
         leading = min(0.062, room / len(branch.symbols))
         for line, item in enumerate(branch.symbols):
-            at = y + height / 2 - 0.015 - room / 2 - (line - (len(branch.symbols) - 1) / 2) * leading
+            at = y + height / 2 - 0.025 - room / 2 - (line - (len(branch.symbols) - 1) / 2) * leading
             colour = CUE if item == view.page.wanted and not view.chosen else WHITE
             stage.line("Undo" if item == DELETE else item, x, at, 0.7 * leading, width - 0.05, colour)
     draw_status(stage, view)

@@ -14,6 +14,7 @@ from .writing import DELETE, SPACE, Page, draw_page, symbols_of
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
+    from ..settings import Settings
     from ..stage import Stage
 
 SELF_PACED = False
@@ -57,8 +58,8 @@ class Feedback(Chooser):
         )
 
 
-def samples(labels: Sequence[str]) -> list[View]:
-    return [View(Page(), tree([label, IDLE])) for label in labels]
+def samples(protocol: "Settings") -> list[View]:
+    return [View(Page(), tree([label, IDLE])) for label in protocol.calibration.tasks]
 
 
 def draw(stage: "Stage", view: View) -> None:

@@ -1,7 +1,7 @@
 """The Screen Game (Li, Zhang, Xue & Wang 2017): give every command equally often, at your own pace."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from statistics import pstdev
@@ -15,6 +15,7 @@ from .meter import Meter
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
+    from ..settings import Settings
     from ..stage import Stage
 
 SELF_PACED = True
@@ -87,8 +88,8 @@ class Feedback:
         self._rules.emit(Event("score", extra={"score": score(self._counts)}))
 
 
-def samples(labels: Sequence[str]) -> list[View]:
-    return [View({label: 1}, {label: 1.0}) for label in labels]
+def samples(protocol: "Settings") -> list[View]:
+    return [View({label: 1}, {label: 1.0}) for label in protocol.tasks]
 
 
 def draw(stage: "Stage", view: View) -> None:
