@@ -70,6 +70,16 @@ def eegmmidb(data: Path, person: int, run: int, *, rest: bool = False) -> Record
     )
 
 
+def eegmat(data: Path, person: int, label: str) -> Recording:
+    """A person's `rest` or `arithmetic` (Zyma et al. 2019) as one trial, without the file's flat end."""
+    path = data / "eegmat" / f"Subject{person:02}_{1 if label == 'rest' else 2}.edf"
+    raw = mne.io.read_raw_edf(path, verbose="error")
+    sfreq = raw.info["sfreq"]
+    samples = np.asarray(raw.get_data())[:, : -round(2 * sfreq)]
+    events = [Event("trial", 0.0, samples.shape[1] / sfreq, 1, label)]
+    return Recording(samples, sfreq, describe_channels(raw.ch_names), events, path)
+
+
 def _events(codes: np.ndarray, sfreq: float, word: str, symbols: str) -> list[Event]:
     """Trials and flashes from a channel that holds 1 to 6 while a column is lit, and 7 to 12 for a row."""
     groups = [symbols[column::6] for column in range(6)] + [symbols[row * 6 :][:6] for row in range(6)]

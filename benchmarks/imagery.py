@@ -29,7 +29,7 @@ from bciloop.calibration.training import decode_recording, train
 from bciloop.decode import FilterBank
 from bciloop.decode.bank import FLOOR
 from bciloop.decode.signal import band_pass
-from bciloop.decode.table import DECODERS
+from bciloop.decode.table import DECODERS, PAPERS
 from bciloop.decode.windows import Windows
 from bciloop.protocols.settings import Protocol, RhythmDecoding
 from bciloop.study.recording import Recording
@@ -79,7 +79,7 @@ def contenders() -> dict[str, Contender]:
     return {
         "mne": partial(peer, make_pipeline(CSP(4, log=True), LinearDiscriminantAnalysis())),
         "pyriemann": partial(peer, make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression())),
-        **{name: partial(ours, name) for name in DECODERS["rhythm"]},
+        **{name: partial(ours, name) for name in DECODERS["rhythm"] if name not in PAPERS},
     }
 
 

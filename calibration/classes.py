@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,10 @@ class HeldOut:
     lead_in: np.ndarray
     scores: np.ndarray
 
+    def segments(self) -> list["HeldOut"]:
+        """Each window as a trial of its own."""
+        return [HeldOut(self.label, self.fold, self.lead_in[:0], row[None]) for row in self.scores]
+
     def smoothed(self) -> np.ndarray:
         return _smooth(self.scores)
 
@@ -42,10 +47,13 @@ def confusion(trials: Sequence[HeldOut], labels: Sequence[str], classes: Sequenc
     return counts
 
 
-def choose_classes(trials: Sequence[HeldOut], labels: Sequence[str]) -> tuple[list[str], list[list[str]]]:
+def choose_classes(
+    trials: Sequence[HeldOut], labels: Sequence[str], count: int = 0
+) -> tuple[list[str], list[list[str]]]:
     """The largest usable set of tasks, or else the most informative one; and every set that was tried.
 
-    Tasks are dropped one at a time, down to two. Rest is no task, and always stays.
+    Tasks are dropped one at a time, down to two. Rest is no task, and always stays. With a `count`, the best
+    set of so many is chosen instead.
     """
 
     def recalls(tasks: Sequence[str]) -> np.ndarray:
@@ -59,14 +67,38 @@ def choose_classes(trials: Sequence[HeldOut], labels: Sequence[str]) -> tuple[li
         best.append(max(smaller, key=lambda tasks: recalls(tasks).mean()))
         tried += smaller
     usable = [tasks for tasks in best if recalls(tasks).mean() >= USABLE and recalls(tasks).min() >= RECALL]
-    chosen = (usable or [max(best, key=lambda tasks: bits_per_selection(recalls(tasks).mean(), len(tasks)))])[
-        0
-    ]
+    informative = max(best, key=lambda tasks: bits_per_selection(recalls(tasks).mean(), len(tasks)))
+    chosen = usable[0] if usable else informative
+    if count:
+        size = min(max(count, 2), len(best[0]))
+        pairs = [list(pair) for pair in combinations(best[0], 2)]
+        sets = [tasks for tasks in tried + pairs if len(tasks) == size]
+        chosen = max(sets, key=lambda tasks: (recalls(tasks).mean(), _margin(trials, labels, tasks)))
     idle = [IDLE] if IDLE in labels else []
     return chosen + idle, [tasks + idle for tasks in tried]
 
 
-def _summary(tables: Sequence[np.ndarray]) -> dict[str, Any]:
+def _margin(trials: Sequence[HeldOut], labels: Sequence[str], tasks: Sequence[str]) -> float:
+    """The share of single windows that come out right, which parts sets whose trials all do."""
+    columns = [labels.index(label) for label in tasks]
+    right = [
+        np.mean(trial.scores[:, columns].argmax(axis=1) == tasks.index(trial.label))
+        for trial in trials
+        if trial.label in tasks
+    ]
+    return float(np.mean(right)) if right else 0.0
+
+
+def pair_table(trials: Sequence[HeldOut], labels: Sequence[str]) -> list[dict[str, Any]]:
+    """Each pair of classes, rest included, best first. The best is flattered by having been picked."""
+    pairs = [
+        {"classes": list(pair), **table_summary([confusion(trials, labels, pair)])}
+        for pair in combinations(labels, 2)
+    ]
+    return sorted(pairs, key=lambda pair: -(pair["accuracy"] or 0))
+
+
+def table_summary(tables: Sequence[np.ndarray]) -> dict[str, Any]:
     """Of confusion tables. Favouring the commonest class does not count as above chance."""
     correct, count = sum(table.trace() for table in tables), sum(table.sum() for table in tables)
     chance = sum(table.sum() / len(table) for table in tables) / max(count, 1)
@@ -75,22 +107,26 @@ def _summary(tables: Sequence[np.ndarray]) -> dict[str, Any]:
     return {**summarise(correct, count, round(chance, 12)), "above_chance": strict["above_chance"]}
 
 
-def validate(trials: Sequence[HeldOut], labels: Sequence[str], *, choose: bool) -> dict[str, Any]:
+def validate(
+    trials: Sequence[HeldOut], labels: Sequence[str], *, choose: bool, count: int = 0
+) -> dict[str, Any]:
     """The classes to play with, and a figure in which each fold is judged on the other folds' choice."""
-    classes, tried = choose_classes(trials, labels)
+    choose = choose or count > 0
+    classes, tried = choose_classes(trials, labels, count)
     classes = classes if choose else tried[0]
     tables = []
     for fold in sorted({trial.fold for trial in trials}):
         others = [trial for trial in trials if trial.fold != fold]
-        chosen = choose_classes(others, labels)[0] if choose else classes
+        chosen = choose_classes(others, labels, count)[0] if choose else classes
         tables.append(confusion([trial for trial in trials if trial.fold == fold], labels, chosen))
-    summary = _summary(tables)
+    summary = table_summary(tables)
     return {
         **summary,
         "verdict": _verdict(summary, classes, [label for label in labels if label not in classes]),
         "classes": classes,
         "confusion": {"labels": tried[0], "counts": confusion(trials, labels, tried[0]).tolist()},
-        "subsets": [{"classes": each, **_summary([confusion(trials, labels, each)])} for each in tried],
+        "pairs": pair_table(trials, labels),
+        "subsets": [{"classes": each, **table_summary([confusion(trials, labels, each)])} for each in tried],
     }
 
 
@@ -133,7 +169,7 @@ def _verdict(summary: Mapping[str, Any], classes: Sequence[str], dropped: Sequen
     if not summary["above_chance"]:
         return (
             f"Not usable: {result}. Check the electrodes' contact, ask the participant to keep still and to "
-            "feel a movement rather than picture it, and calibrate again with more trials."
+            "keep up each task (feeling a movement, not picturing it), and calibrate again with more trials."
         )
     note = f" Play uses {', '.join(classes)}, and leaves out {', '.join(dropped)}." if dropped else ""
     if summary["accuracy"] < USABLE:

@@ -4,7 +4,6 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,32 +12,23 @@ from ..decode.bank import covariances, robust_mean, whitening
 from ..decode.commands import class_scores
 from ..decode.estimator import Decoder
 from ..decode.model import Model
-from ..decode.table import Recipe
+from ..decode.table import WHOLE_CAP, Recipe
 from ..decode.tangent import matrix_function
-from ..decode.windows import STEP, UNMARKED, Windows, trial_weights
 from ..protocols.errors import UserError
 from ..protocols.events import BLINKS, of_type
 from ..study.recording import Recording
 from .blinks import fit_blinks
-from .classes import HeldOut, fit_sharpness, fit_threshold, validate
+from .classes import HeldOut, confusion, fit_sharpness, fit_threshold, pair_table, table_summary, validate
+from .confounds import confound_warnings
+from .cutting import FOLDS, Trial, cut, fit_trials, stretch_warnings, timed_trials, with_stretches
+from .switch import train_switch
 
 log = logging.getLogger(__name__)
 
-FOLDS = 5
-STRIDE = 2 * STEP  # windows that overlap more add time, and little else
-LEAD_IN = 1.0  # seconds before a trial in which the person is taken to be idle
+SHORTEST = 0.5  # seconds: the least that a window is cut down to, for trials shorter than it
 SENSORIMOTOR = re.compile(r"(FC|C|CP|FCC|CCP)(z|[1-6]h?)")
 ENOUGH = 6  # sensorimotor channels; with fewer, their neighbours help to cancel the background
 NEARBY = re.compile(r"(F|FC|FT|C|T|CP|TP|P)(z|\d+)")
-
-
-@dataclass(eq=False)
-class Trial:
-    label: str
-    run: int
-    windows: np.ndarray  # (n_windows, n_bands, n_channels, n_times)
-    lead_in: np.ndarray  # the windows just before it, outside any trial
-    fold: int = field(default=0, init=False)
 
 
 def sensorimotor(names: Sequence[str]) -> list[str]:
@@ -52,67 +42,84 @@ def sensorimotor(names: Sequence[str]) -> list[str]:
 
 def train_rhythms(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:
     settings = model.settings
-    if settings.pop("region") == "sensorimotor":
+    if settings["region"] == "sensorimotor":
         model.channels = sensorimotor(model.channels)
+    elif settings.get("whiten") and not all(map(SENSORIMOTOR.fullmatch, model.channels)):
+        settings["bands"] = WHOLE_CAP
     settings["channels"] = list(model.channels)
     settings["rate"] = settings["rate"] or model.sfreq
-    recentre = settings.pop("recentre") and settings.get("whiten")
-    cuts = [_cut(model, recording, run) for run, recording in enumerate(recordings)]
-    trials = _usable([trial for each, _ in cuts for trial in each])
-    settings["centre"] = _recentre(trials, [mean for _, mean in cuts]) if recentre else None
-
-    split = _assign_folds(trials)
-    held_out = []
-    for fold in sorted({trial.fold for trial in trials}):
-        estimator = _fit(recipe, [trial for trial in trials if trial.fold != fold])
-        for trial in (trial for trial in trials if trial.fold == fold):
-            scores = class_scores(estimator, np.concatenate([trial.lead_in, trial.windows]))
-            held_out.append(HeldOut(trial.label, fold, *np.split(scores, [len(trial.lead_in)])))
-    model.estimators["rhythm"] = estimator = _fit(recipe, trials)
-
-    labels = estimator.classes_.tolist()
-    model.validation = {**validate(held_out, labels, choose=settings.pop("choose_classes")), "split": split}
-    settings["classes"] = model.validation["classes"]
-    settings["sharpness"] = fit_sharpness(held_out, labels)
-    settings["threshold"] = fit_threshold(held_out, labels, settings["classes"], settings["sharpness"])
+    settings["recentre"] = bool(settings["recentre"] and settings.get("whiten"))
+    if command := settings["command"]:
+        # Only bciloop's own calibrations are known to cue the other tasks as no-control.
+        foreign = not any(of_type(recording.events, "start") for recording in recordings)
+        pooled = command == "best" and foreign and settings.get("whiten")
+        train_switch(model, recipe.estimator, recordings, "any" if pooled else command)
+    else:
+        _train_classes(model, recipe.estimator, recordings)
+    if notes := getattr(model.estimators["rhythm"], "notes_", None):
+        model.validation["notes"] = notes
+    model.validation["warnings"] += confound_warnings(recordings, model.channels)
+    for warning in model.validation["warnings"]:
+        log.warning("%s", warning)
     _add_blinks(model, recordings)
 
 
-def _cut(model: Model, recording: Recording, run: int) -> tuple[list[Trial], np.ndarray | None]:
-    """A recording's labelled trials, and its mean covariance."""
-    try:
-        windows, length = Windows(model.settings, recording.sfreq, STRIDE), model.settings["window"]
-    except ValueError:
-        raise UserError(
-            f"{recording.name} is sampled at {recording.sfreq:g} Hz, too slowly for the {model.decoder} "
-            "decoder's bands; record at a higher rate, or choose another decoder."
-        ) from None
-    events = of_type(recording.events, "trial")
-    limits = [*(event.onset for event in events[1:]), np.inf]
-    stops = length + STRIDE * np.arange(int(recording.duration / STRIDE) + 1)
-    busy, spans = np.zeros(len(stops), bool), []
-    for event, limit in zip(events, limits, strict=False):
-        end = event.end if event.duration > 0 else min(limit, event.onset + UNMARKED)
-        busy |= (stops > event.onset) & (stops - length < end)
-        weights = trial_weights(stops, length, event.onset, end)
-        if event.label and event.label not in BLINKS:
-            spans.append((event.label, weights > weights.max() / 2, np.abs(stops - event.onset) < LEAD_IN))
-    wanted = np.any([np.zeros_like(busy), *(task | (near & ~busy) for _, task, near in spans)], axis=0)
-    kept, spread = {}, []
-    for index, (_, window) in enumerate(windows.push(recording.pick(model.channels))):
-        if window is not None:
-            if wanted[index]:
-                kept[index] = window
-            if index % 2 == 0:
-                spread.append(covariances(window[None])[0])
+def _train_classes(model: Model, estimator: Decoder, recordings: Sequence[Recording]) -> None:
+    settings = model.settings
+    runs, lone = with_stretches([timed_trials(recording) for recording in recordings])
+    lengths = [trial.duration for run in runs for trial in run if trial.label not in (None, *BLINKS)]
+    if lengths and settings.get("whiten"):  # or each window would hold the trial before as well
+        settings["window"] = float(np.clip(np.median(lengths), SHORTEST, settings["window"]))
+    cuts = [cut(model, recording, runs[run], run) for run, recording in enumerate(recordings)]
+    trials = _usable([trial for each, _ in cuts for trial in each])
+    # Where no run holds two classes, a run's mean is its class, and following it would erase that.
+    mixed = len({(trial.run, trial.label) for trial in trials}) > len({trial.run for trial in trials})
+    recentre = settings["recentre"] and mixed
+    settings["centre"] = _recentre(trials, [mean for _, mean in cuts]) if recentre else None
 
-    def stack(mask: np.ndarray) -> np.ndarray:
-        return np.reshape([kept[each] for each in np.flatnonzero(mask) if each in kept], (-1, *windows.shape))
+    split = _assign_folds(trials)
+    held_out = _hold_out(model, estimator, trials, sorted({trial.fold for trial in trials}))
+    model.estimators["rhythm"] = fit_trials(model, estimator, trials)
 
-    trials = [Trial(label, run, stack(task), stack(near & ~busy)) for label, task, near in spans]
-    return [trial for trial in trials if len(trial.windows)], robust_mean(
-        np.array(spread)
-    ) if spread else None
+    labels = model.estimators["rhythm"].classes_.tolist()
+    model.validation = {
+        **validate(held_out, labels, choose=settings["choose_classes"], count=settings["commands"]),
+        "split": "stretch" if lone else split,
+        "warnings": stretch_warnings(lone),
+    }
+    settings["classes"] = classes = model.validation["classes"]
+    settings["sharpness"] = fit_sharpness(held_out, labels)
+    settings["threshold"] = fit_threshold(held_out, labels, classes, settings["sharpness"])
+    if settings["paper_split"]:
+        segments = [each for trial in held_out for each in trial.segments()]
+        model.validation["segments"] = _by_segment(segments, labels, classes)
+        shuffled = _hold_out(model, estimator, _shuffled_segments(trials), [0, 1])
+        model.validation["optimistic"] = _by_segment(shuffled, labels, classes)
+
+
+def _hold_out(model: Model, estimator: Decoder, trials: Sequence[Trial], folds: list[int]) -> list[HeldOut]:
+    held_out = []
+    for fold in folds:
+        fitted = fit_trials(model, estimator, [trial for trial in trials if trial.fold != fold])
+        own = [trial for trial in trials if trial.fold == fold]
+        parts = [part for trial in own for part in (trial.lead_in, trial.windows)]
+        scores = class_scores(fitted, np.concatenate(parts))
+        scores = np.split(scores, np.cumsum([len(part) for part in parts]))
+        held_out += [HeldOut(trial.label, fold, *scores[2 * n : 2 * n + 2]) for n, trial in enumerate(own)]
+    return held_out
+
+
+def _shuffled_segments(trials: Sequence[Trial]) -> list[Trial]:
+    """Each window as a trial of its own, in one of two random halves of its class."""
+    segments = [Trial(t.label, t.run, window[None], t.lead_in[:0]) for t in trials for window in t.windows]
+    order = sorted(np.random.default_rng(0).permutation(len(segments)), key=lambda n: segments[n].label)
+    for place, index in enumerate(order):
+        segments[index].fold = place % 2
+    return segments
+
+
+def _by_segment(segments: Sequence[HeldOut], labels: Sequence[str], classes: Sequence[str]) -> dict[str, Any]:
+    return {**table_summary([confusion(segments, labels, classes)]), "pairs": pair_table(segments, labels)}
 
 
 def _usable(trials: Sequence[Trial]) -> list[Trial]:
@@ -163,11 +170,6 @@ def _assign_folds(trials: Sequence[Trial]) -> str:
         for index, trial in enumerate(own):
             trial.fold = index * FOLDS // len(own)
     return "trial"
-
-
-def _fit(recipe: Recipe, trials: Sequence[Trial]) -> Decoder:
-    labels = np.repeat([trial.label for trial in trials], [len(trial.windows) for trial in trials])
-    return recipe.estimator.fresh().fit(np.concatenate([trial.windows for trial in trials]), labels)
 
 
 def _add_blinks(model: Model, recordings: Sequence[Recording]) -> None:

@@ -53,6 +53,12 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
     return model
 
 
+def suits(model: Model, protocol: Protocol) -> bool:
+    """Whether `model` was trained for this protocol's use: as a switch, or for so many commands."""
+    wanted = protocol.decoder.model_dump(include={"command", "commands"})
+    return all((model.settings.get(key) or None) == (value or None) for key, value in wanted.items())
+
+
 def decode_recording(model: Model, recording: Recording, *, self_paced: bool = False) -> list[Event]:
     """The decisions that `model` would have made live.
 

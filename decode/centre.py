@@ -17,6 +17,7 @@ MEMORY = (20.0, 90.0)  # seconds: what the calibration's mean counts for, and th
 RECENT = 10.0  # seconds over which the signal's level is judged
 PART = round(2.0 / STEP)  # windows; a class is held if it leads in each of several such parts in a row
 HELD_FREELY, HELD_ON_CUE = 5, 10  # parts; cues alternate, so there a long lead is more likely to be drift
+STUCK = round(20.0 / STEP)  # windows; a switch that is seldom idle for so long has drifted
 BATCH = 5  # windows between updates
 
 
@@ -35,6 +36,7 @@ class Centre:
         self._batch: list[np.ndarray] = []
         self._levels: deque[float] = deque(maxlen=round(RECENT / STEP))
         self._scores: deque[np.ndarray] = deque(maxlen=HELD_ON_CUE * PART)
+        self._idle: deque[bool] = deque([True] * STUCK, STUCK)
 
     def whiten(self, window: np.ndarray) -> np.ndarray:
         """The window as the classifier should see it. A lasting jump in gain is undone at once."""
@@ -51,12 +53,22 @@ class Centre:
         """Take a whitened window, and its score for each class."""
         self._scores.append(scores)
         self._batch.append(white)
-        if len(self._batch) < BATCH:
-            return
+        if len(self._batch) == BATCH:
+            self._update(self._held(HELD_FREELY if self_paced else HELD_ON_CUE))
+
+    def follow_idle(self, white: np.ndarray, idle: bool) -> None:
+        """For a switch, whose centre is no-control alone: efforts may come often, or not for an hour."""
+        self._idle.append(idle)
+        if idle or sum(self._idle) < STUCK / 5:
+            self._batch.append(white)
+        if len(self._batch) == BATCH:
+            self._update(None)
+
+    def _update(self, held: int | None) -> None:
         recent, self._batch = covariances(np.array(self._batch)), []
         recent = np.mean(recent / np.maximum(mean_variance(recent) / LOUD, 1), axis=0)
         colour = np.linalg.inv(self._whitener)
-        if (held := self._held(HELD_FREELY if self_paced else HELD_ON_CUE)) is not None:
+        if held is not None:
             colour = colour @ self._unmark[held]
         self._seconds += BATCH * STEP
         gain = BATCH * STEP / min(MEMORY[0] + self._seconds, MEMORY[1])

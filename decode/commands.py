@@ -1,6 +1,8 @@
 """From a classifier's scores to probabilities, and from those to self-paced commands."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -45,3 +47,21 @@ class Trigger:
             return None
         self._since_fired[leader] = 0
         return leader
+
+
+class Repeater:
+    """Smooths scores into probabilities for a `Trigger`."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self._trigger = Trigger(settings["classes"], settings["threshold"])
+        self._sharpness = settings["sharpness"]
+        self._latest: deque[np.ndarray] = deque(maxlen=SMOOTHING)
+
+    def step(self, scores: np.ndarray | None) -> tuple[np.ndarray | None, str | None]:
+        """The classes' shares and the command at the next window, whose scores are None if it is spoilt."""
+        if scores is None:
+            self._latest.clear()
+            return None, self._trigger.step(None)
+        self._latest.append(scores)
+        shares = probabilities(np.mean(self._latest, axis=0), self._sharpness)
+        return shares, self._trigger.step(shares)

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..protocols.errors import UserError
 from ..protocols.events import BLINKS, IDLE, Event
-from .bank import LOUD
 from .blinks import DOUBLE, BlinkDetector
-from .centre import Centre
-from .commands import SMOOTHING, Trigger, class_scores, probabilities
+from .commands import Repeater, class_scores, probabilities
 from .listener import Listener
 from .model import Model
+from .scorer import Scorer
+from .switch import Switch
 from .windows import UNMARKED, Windows, trial_weights
 
 HISTORY = 8.0  # seconds of scores kept for markers that come late
@@ -48,8 +48,8 @@ class RhythmListener(Listener):
             self._labels: list[str] = self._estimator.classes_.tolist()
             self._classes = tuple(settings["classes"])
             self._in_use = [self._labels.index(label) for label in self._classes]
-            self._trigger = Trigger(self._classes, settings["threshold"])
-            self._centre = Centre(settings["centre"]) if settings["centre"] else None
+            self._trigger = Switch(settings, self.options) if "switch" in settings else Repeater(settings)
+            self._scorer = Scorer(settings)
             self._rows = [model.channels.index(name) for name in settings["channels"]]
             blinks = settings["blinks"]
             self._detector = BlinkDetector(blinks, sfreq) if blinks else None
@@ -66,7 +66,6 @@ class RhythmListener(Listener):
         self._trials: list[_Trial] = []  # undecided
         self._scores: deque[tuple[float, np.ndarray]] = deque()  # by the time at which their window stops
         self._blinks: deque[Event] = deque()
-        self._latest: deque[np.ndarray] = deque(maxlen=SMOOTHING)
 
     def mark(self, event: Event) -> None:
         was_self_paced = self.options["self_paced"]
@@ -112,30 +111,24 @@ class RhythmListener(Listener):
 
     def _hear(self, stop: float, window: np.ndarray | None) -> list[Event]:
         """The meter at this window, and the command if there is one."""
-        if window is None or not self._score(stop, window):
-            self._latest.clear()
-            self._trigger.step(None)
+        scores = None if window is None else self._score(stop, window)
+        shares, label = self._trigger.step(None if scores is None else scores[self._in_use])
+        if shares is None:
             idle = np.array([label == IDLE or IDLE not in self._classes for label in self._classes])
             return [self._meter(stop, idle / idle.sum())]
-        shares = probabilities(np.mean(self._latest, axis=0)[self._in_use], self._sharpness)
         events = [self._meter(stop, shares)]
-        if label := self._trigger.step(shares):
+        if label:
             events.append(
                 Event("decision", stop, label=label, choices=self._commands, confidence=float(shares.max()))
             )
         return events
 
-    def _score(self, stop: float, window: np.ndarray) -> bool:
-        """Note a window's scores. Return whether it is clean enough to give a command."""
-        window = self._centre.whiten(window) if self._centre else window
-        scores = class_scores(self._estimator, window[None])[0]
+    def _score(self, stop: float, window: np.ndarray) -> np.ndarray | None:
+        """Note a window's scores, and return them if it is clean enough to give a command."""
+        scores, clean = self._scorer(self._estimator, window, self_paced=self.options["self_paced"])
         self._scores.append((stop, scores))
-        self._latest.append(scores)
-        if self._centre:
-            self._centre.follow(window, scores, self_paced=self.options["self_paced"])
-            if np.mean(window**2) > LOUD**2:
-                return False
-        return not (self._detector and self._detector.blinked(stop - self._length, stop))
+        blinked = self._detector and self._detector.blinked(stop - self._length, stop)
+        return scores if clean and not blinked else None
 
     def _meter(self, stop: float, shares: np.ndarray) -> Event:
         text = " ".join(f"{share:.3f}" for share in shares)

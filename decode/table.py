@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..protocols.errors import UserError, suggest
+from . import faradji2019, huan2004, mobiny
 from .bank import FilterBank
 from .blend import Blend
 from .estimator import Decoder
@@ -35,6 +36,9 @@ MOTOR = {
     "rate": 100.0,
     "whiten": True,
 }
+# Thinking shows in theta too. Above 30 Hz the scalp's signal is mostly muscle and mains.
+WHOLE_CAP = [(4.0, 8.0), (8.0, 13.0), (13.0, 30.0)]
+PAPERS = faradji2019.RECIPES | huan2004.RECIPES | mobiny.RECIPES
 
 DECODERS: dict[str, dict[str, Recipe]] = {
     "flash": {
@@ -48,6 +52,7 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         "tangent": Recipe(FilterBank(("tangent",)), MOTOR),
         "csp": Recipe(FilterBank(("csp",)), MOTOR),
         **{name: Recipe(chain, LI2017) for name, chain in CHAINS.items()},
+        **{name: Recipe(*recipe) for name, recipe in PAPERS.items()},
     },
 }
 LISTENERS: dict[str, type[Listener]] = {"flash": FlashListener, "rhythm": RhythmListener}

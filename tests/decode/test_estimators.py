@@ -12,7 +12,7 @@ from sklearn.linear_model import BayesianRidge
 from bciloop.decode import Blend, FilterBank, Model, ToeplitzLDA
 from bciloop.decode.commands import class_scores
 from bciloop.decode.lda import bayesian_regression, block_toeplitz, lagged_covariances
-from bciloop.decode.table import DECODERS, check_decoder
+from bciloop.decode.table import DECODERS, PAPERS, check_decoder
 from bciloop.decode.tangent import matrix_function, tangent_vectors, xdawn_filters
 from bciloop.protocols import UserError
 
@@ -70,7 +70,9 @@ def test_deficient_montages(name, spoil):
     assert fitted(name, spoil(X), y).score(spoil(unseen), truth) > 0.85
 
 
-every_rhythm_decoder = pytest.mark.parametrize("name", DECODERS["rhythm"])
+every_rhythm_decoder = pytest.mark.parametrize(
+    "name", [name for name in DECODERS["rhythm"] if name not in PAPERS]
+)  # those read broad-band windows, and have their own tests
 
 
 def windows(seed, n_classes=3):
@@ -161,5 +163,5 @@ def test_a_mistyped_decoder_gets_a_suggestion():
 
 
 def test_the_live_path_imports_no_slow_library():
-    code = "import sys, bciloop.decode.table; print({'pyriemann', 'mne', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, bciloop.decode.table; print({'pyriemann', 'mne', 'matplotlib', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
