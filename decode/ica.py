@@ -28,15 +28,15 @@ def ica_cleaning(
     mixing, unmixing = independent_components(X)
     if len(unmixing) < FEWEST_COMPONENTS:
         return np.eye(X.shape[1]), []
-    peaks = np.abs(mixing).argmax(axis=0)
+    peaks = [int(np.abs(pattern).argmax()) for pattern in mixing.T]
     kinds = {}
-    for index in np.argsort(-np.linalg.norm(mixing, axis=0)):
+    for index in map(int, np.argsort(-np.linalg.norm(mixing, axis=0))):
         frontal = channels is not None and re.fullmatch(NEAR_EYES, channels[peaks[index]].lower())
         if kind := artefact_kind(unmixing[index] @ X, sfreq, near_eyes=bool(frontal)):
             kinds[index] = kind
     removed = list(kinds)[: len(unmixing) // 3]
     cleaning = np.eye(X.shape[1]) - mixing[:, removed] @ unmixing[removed]
-    return cleaning, [(kinds[index], int(peaks[index])) for index in removed]
+    return cleaning, [(kinds[index], peaks[index]) for index in removed]
 
 
 def independent_components(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

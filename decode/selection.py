@@ -75,7 +75,7 @@ class _Fold:
         self._weights = 1 / np.bincount(index)[index[held]]
 
     def error(self, channels: Subset) -> float:
-        """The probability given to wrong classes, each class weighing the same. Unlike a count, it seldom ties."""
+        """The probability given to wrong classes, which seldom ties. Each class weighs the same."""
         rows = self._rows[list(channels)].ravel()
         means = self._means[rows]
         factor = linalg.cho_factor(self._covariance[rows][:, rows], check_finite=False)

@@ -33,7 +33,7 @@ def evolve_subset(
         [(0, count)] * size,
         init=np.array([rng.permutation(count)[:size] + 0.5 for _ in range(population)]),  # pyright: ignore[reportArgumentType]
         maxiter=generations,
-        recombination=0.5,
+        recombination=0.1,  # neighbouring numbers are unrelated items, so change few genes at a time
         tol=0,
         polish=False,
         updating="deferred",
