@@ -14,7 +14,8 @@ from ..study.channels import find_channels
 from ..study.recording import Recording
 
 ALPHA = 0.001  # strict, since a warning that sound calibrations raise is soon ignored
-SHUFFLES = 2999
+SHUFFLES = 3999
+MARGIN = 0.25  # by which some class's hits must exceed its false alarms; less is too little to matter
 WINDOW, WINDOWS = 0.5, 8  # seconds under a spectrum, and the most spectra of one trial
 MAINS = (50.0, 60.0)
 LINE = 3.0  # Hz to either side of a line that the window spreads it over
@@ -118,8 +119,10 @@ def _with_noise(
     labels, classes = np.unique([label for label, _ in kept], return_inverse=True)
     if len(labels) < 2 or not np.ptp(levels := np.array([each.ravel() for _, each in kept]), axis=0).any():
         return None
-    recalls = _held_out_recalls(levels, _shuffled(classes, np.zeros(len(classes))))
+    recalls, margins = _held_out(levels, _shuffled(classes, np.zeros(len(classes))))
     accuracy, chance, p = recalls[0].mean(), 1 / len(labels), _p(recalls.mean(axis=1))
+    if len(labels) > 2:  # one tense task among many barely moves the mean
+        p = 2 * min(p, _p(margins.max(axis=1)))
 
     groups = [levels[classes == index] for index in range(len(labels))]
     means = np.array([group.mean(axis=0) for group in groups])
@@ -127,13 +130,15 @@ def _with_noise(
     f = means[classes].var(axis=0) * len(levels) / (len(labels) - 1) / np.maximum(within, 1e-6)
     if accuracy == 1:  # few trials have too few orders to shuffle, however wide the gap between them
         p = min(p, len(f) * float(stats.f.sf(f.max(), len(labels) - 1, len(levels) - len(labels))))
-    if p >= ALPHA or recalls[0].max() < chance + (1 - chance) / 4:
+    if p >= ALPHA or margins[0].max() < MARGIN:
         return None
     (row, band), gap = divmod(int(f.argmax()), len(bands)), means[:, f.argmax()]
+    easiest = margins[0].argmax()
+    most = f", and {_percent(recalls[0, easiest])} of {labels[easiest]}" if len(labels) > 2 else ""
     return (
         "The classes are confounded with mains or muscle noise: those frequencies alone get "
-        f"{_percent(accuracy)} of {len(levels)} held-out trials right (chance {_percent(chance)}, "
-        f"{_p_text(p)}), and {labels[gap.argmax()]} is {np.ptp(gap):.1f} dB above {labels[gap.argmin()]} at "
+        f"{_percent(accuracy)} of {len(levels)} held-out trials right{most} (chance {_percent(chance)}, "
+        f"{_p_text(p)}), with {labels[gap.argmax()]} {np.ptp(gap):.1f} dB above {labels[gap.argmin()]} at "
         f"{list(bands)[band]} on {channels[row]}, so the accuracy may not come from the brain; keep the "
         "amplifier's settings the same throughout, have the participant relax jaw, brow and neck, and "
         "record again."
@@ -176,8 +181,8 @@ def _levels(
     return 10 * np.log10(np.maximum(levels, 1e-24)).mean(axis=0)
 
 
-def _held_out_recalls(levels: np.ndarray, orders: np.ndarray) -> np.ndarray:
-    """(n_orders, n_classes) recalls of a ridge classifier, leaving out one trial at a time.
+def _held_out(levels: np.ndarray, orders: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(n_orders, n_classes) hit rates of a leave-one-out ridge classifier, and those less false alarms.
 
     A trial's held-out prediction is a fixed weighting of the other trials' labels, so shuffles are cheap.
     """
@@ -193,7 +198,11 @@ def _held_out_recalls(levels: np.ndarray, orders: np.ndarray) -> np.ndarray:
         answers[scores > best] = index
         best = np.maximum(best, scores)
     right = np.where(answers == orders, orders, -1)
-    return np.stack([(right == index).sum(axis=1) for index in range(len(sizes))], axis=1) / sizes
+    hits, given = (
+        np.stack([(each == index).sum(axis=1) for index in range(len(sizes))], axis=1)
+        for each in (right, answers)
+    )
+    return hits / sizes, hits / sizes - (given - hits) / (count - sizes)
 
 
 def _shuffled(classes: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -10,13 +10,13 @@ from statistics import median
 import numpy as np
 from scipy.signal.windows import hann
 
-from ...protocols.events import IDLE, Event, of_type
+from ...protocols.events import BLINKS, IDLE, Event, of_type
 from ...study.recording import Recording
-from ..outcome import ALLOWANCE, BLINKS
+from ..outcome import ALLOWANCE
 
 WINDOW = 0.5  # seconds under one spectrum
 FREQUENCIES = np.arange(4.0, 37.0)
-BANDS = {"Mu and alpha": (8, 13), "Beta": (14, 30)}
+BANDS = {"Theta": (4, 7), "Mu and alpha": (8, 13), "Beta": (14, 30)}
 BROAD = (8, 30)
 SETTLE = 0.5  # seconds that a rhythm takes to follow a cue
 LONGEST = 10.0  # seconds of a trial that are drawn
@@ -49,6 +49,12 @@ class Erd:
     def sites(self, label: str) -> list[str]:
         """Where a class is measured, fixed in advance: over its motor area, or everywhere if it has none."""
         return [name for name in SITES.get(label, self.names) if name in self.names]
+
+    def strongest(self, label: str) -> tuple[str, str, float]:
+        """The band and channel at which a class changes most, and by how many dB."""
+        change = self.change[label][: len(BANDS)]
+        band, row = np.unravel_index(abs(change).argmax(), change.shape)
+        return list(BANDS)[band], self.names[row], float(change[band, row])
 
     def at_sites(self, label: str) -> np.ndarray | None:
         rows = [self.names.index(name) for name in self.sites(label)]

@@ -12,9 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...decode.model import Model
-from ...protocols.events import Event, of_type
+from ...protocols.events import BLINKS, Event, of_type
 from ...study.recording import Recording
-from ..outcome import BLINKS
 from .erd import in_order
 from .page import Html, clock, join, note, section, spoken, table, tiles
 from .plots import BLUE, GREY, colour, plot

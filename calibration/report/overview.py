@@ -53,6 +53,7 @@ def _row(entry: Entry, folder: Path) -> tuple[object, ...]:
         join(
             tag("b", percent(summary["accuracy"])),
             f" {entry.kind}",
+            tag("b", ", confounded", style="warning") if summary.get("warnings") else None,
             tag("div", evidence(summary), style="note"),
         )
         if summary

@@ -3,21 +3,24 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter
 
 from ...decode.model import Model
-from ...protocols.events import IDLE, of_type
+from ...protocols.events import BLINKS, IDLE, of_type
 from ...study.recording import Recording
-from ..outcome import ALLOWANCE, BLINKS, judged
+from ..outcome import allowance, judged
 from .accuracy import accuracy_tiles, evidence, live_summary, percent
 from .erd import BANDS, BROAD, FREQUENCIES, SITES, Erd, as_percent, erd, in_order, time_frequency
 from .page import Html, join, note, section, spoken, table, tag
-from .plots import INK, Scalp, plot
+from .plots import INK, MUTED, Scalp, plot
 
 MOTOR = ("C3", "Cz", "C4")
+ACROSS = 6  # classes that fit side by side
+LISTED = 8  # subsets that are shown unfolded
 FALLS = (25, 50, 75, 90)  # per cent, for a colour bar's ticks
 COMMANDS_CAVEAT = (
     "The decoder chose these moments because they looked like the class, so even noise can show as "
@@ -41,8 +44,9 @@ def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | No
         meant = in_order([*answers, *(truth for truth, _ in pairs)])
         text = "The live decisions."
         if any(decision.trial is None for decision, _ in known):
+            seconds = allowance(recordings[0].events)
             text += (
-                f" One is right if it was meant at some time in the {ALLOWANCE:g} s before it. Any other "
+                f" One is right if it was meant at some time in the {seconds:g} s before it. Any other "
                 "command during rest is wrong. Chance is the same commands at random moments."
             )
         else:
@@ -57,7 +61,11 @@ def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | No
     ]
     return section(
         "Which classes are confused",
-        tag("div", tag("table", header, *rows, style="matrix"), style="scroll"),
+        tag(
+            "div",
+            tag("table", header, *rows, style="matrix dense" if len(answers) > ACROSS else "matrix"),
+            style="scroll",
+        ),
         note(f"{text} Percentages are of each row."),
     )
 
@@ -74,15 +82,22 @@ def subsets(recordings: Sequence[Recording], model: Model | None) -> Html | None
     if not model or len(tried := model.validation.get("subsets") or ()) < 2:
         return None
     chosen = set(model.validation.get("classes", ())) - {IDLE}
-    rows = []
+    rows, leading, sizes = [], [], set()
     for subset in sorted(tried, key=lambda one: (-len(one["classes"]), -(one["accuracy"] or 0))):
         classes = ", ".join(spoken(label) for label in in_order(subset["classes"]))
         used = set(subset["classes"]) - {IDLE} == chosen
         cells = classes, percent(subset["accuracy"] or 0), evidence(subset), "chosen" if used else ""
         rows.append([tag("b", cell) for cell in cells] if used else cells)
+        if used or len(subset["classes"]) not in sizes:
+            leading.append(rows[-1])
+        sizes.add(len(subset["classes"]))
+    header, many = ("Classes", "Held out", "", ""), len(rows) > LISTED
     return section(
         "Which classes to use",
-        table(("Classes", "Held out", "", ""), rows),
+        tag("div", table(header, leading if many else rows), style="sets"),
+        tag("details", tag("summary", "Every set tried"), table(header, rows), style="sets")
+        if many
+        else None,
         note("The best of many subsets is partly lucky, so expect a little less of it in play."),
     )
 
@@ -107,11 +122,11 @@ def rhythms(recordings: Sequence[Recording], model: Model | None) -> Html:
     if (result := erd(recordings)) is None:
         return section(title, note("There is too little usable signal from tasks and from idle to compare."))
     times, maps = time_frequency(recordings, result, shown := _shown(result))
-    scalp = Scalp(result.names)
+    scalp, height = Scalp(result.names), 0.7 + 1.35 * _spectra_grid(len(maps))
     return join(
         section(
             title,
-            plot(partial(_draw_spectra, result, shown, times, maps), 0.7 + 1.35 * len(maps), title),
+            plot(partial(_draw_spectra, result, shown, times, maps), height, title),
             note(
                 f"Power against {result.reference}: blue is a fall (ERD) and red a rise (ERS). "
                 + ("" if result.cued else COMMANDS_CAVEAT)
@@ -119,7 +134,7 @@ def rhythms(recordings: Sequence[Recording], model: Model | None) -> Html:
         ),
         section(
             "Where the rhythms change",
-            plot(partial(_draw_maps, result, scalp), 3.9, "Scalp maps of each class's change in power")
+            _maps(result, scalp)
             if scalp.drawable
             else note(
                 "There are no scalp maps: too few channels have a 10-05 name, which gives their place."
@@ -127,7 +142,7 @@ def rhythms(recordings: Sequence[Recording], model: Model | None) -> Html:
             _band_table(result),
             note(
                 ("Means over the task" if result.cued else "Means over the second before each command")
-                + ", nose up and left on the left."
+                + ", nose up and left on the left. The largest change is picked from many, so partly luck."
                 + (" A hand should turn the opposite side blue." if set(result.change) & set(SITES) else "")
             ),
         ),
@@ -135,10 +150,12 @@ def rhythms(recordings: Sequence[Recording], model: Model | None) -> Html:
 
 
 def _shown(result: Erd) -> list[str]:
-    """The motor strip for movements; else, or where it is missing, the channels that change most."""
+    """The motor strip for movements alone; else the channels at which different classes change most."""
     strength = np.max([abs(change).max(axis=0) for change in result.change.values()], axis=0)
-    motor = [name for name in MOTOR if name in result.names and set(result.change) & set(SITES)]
-    return list(dict.fromkeys([*motor, *(result.names[row] for row in np.argsort(-strength))]))[:3]
+    motor = [name for name in MOTOR if name in result.names and set(result.change) <= set(SITES)]
+    peaks = sorted(map(result.strongest, result.change), key=lambda peak: -abs(peak[2]))
+    ranked = [*motor, *(name for _, name, _ in peaks), *(result.names[row] for row in np.argsort(-strength))]
+    return list(dict.fromkeys(ranked))[:3]
 
 
 def _band_table(result: Erd) -> Html:
@@ -149,11 +166,17 @@ def _band_table(result: Erd) -> Html:
             result.counts[label],
             " and ".join(result.sites(label)) if label in SITES else "all channels",
             *(signed(value) for value in change),
+            _peak(*result.strongest(label)),
         )
         for label in result.change
         if (change := result.at_sites(label)) is not None
     ]
-    return table(("Class", "Trials" if result.cued else "Commands", "At", *bands), rows) if rows else join()
+    header = ("Class", "Trials" if result.cued else "Commands", "At", *bands, "Largest anywhere")
+    return table(header, rows) if rows else join()
+
+
+def _peak(band: str, name: str, decibels: float) -> str:
+    return f"{signed(decibels)}, {band.split()[-1].lower()} at {name}"
 
 
 def signed(decibels: float) -> str:
@@ -171,33 +194,62 @@ def _scale(top: float) -> tuple[dict[str, object], list[float]]:
 def _draw_spectra(
     result: Erd, shown: Sequence[str], times: np.ndarray, maps: dict[str, np.ndarray], figure: Figure
 ) -> None:
-    panels = figure.subplots(len(maps), len(shown), sharex=True, sharey=True, squeeze=False)
+    """A row for each class; many classes go in two blocks, side by side."""
+    rows, columns = _spectra_grid(len(maps)), len(shown)
+    grid = figure.subplots(rows, columns * -(-len(maps) // rows), sharex=True, sharey=True, squeeze=False)
+    panels = np.concatenate(np.hsplit(grid, grid.shape[1] // columns))
     smooth: np.ndarray = gaussian_filter(np.nan_to_num(np.stack(list(maps.values()))), (0, 0, 2, 0.7))
     colours, ticks = _scale(float(np.percentile(abs(smooth), 99.8)))
     extent = times[0] - 0.05, times[-1] + 0.05, FREQUENCIES[0] - 0.5, FREQUENCIES[-1] + 0.5
-    for row, label, channels in zip(panels, maps, smooth, strict=True):
+    for row, label, channels in zip(panels, maps, smooth, strict=False):
         for axes, values in zip(row, channels, strict=True):
             axes.imshow(
                 values.T, origin="lower", extent=extent, aspect="auto", interpolation="bilinear", **colours
             )
             for time in (0, times[-1] - 1) if result.cued else (0,):
                 axes.axvline(time, color=INK, linewidth=0.6, linestyle="--")
-        row[0].set_ylabel(f"{spoken(label)[:20]}\nHz", color=INK)
-    for top, bottom, name in zip(panels[0], panels[-1], shown, strict=True):
-        top.set_title(name[:20])
-        bottom.set_xlabel(f"Seconds from the {'start of the task' if result.cued else 'command'}")
-    bar = figure.colorbar(panels[0, 0].images[0], ax=panels, pad=0.015, aspect=10 * len(maps))
+        row[0].set_ylabel(f"{spoken(label)[:16]}\nHz", color=INK)
+    for axes in panels[len(maps) :].flat:
+        axes.set_axis_off()
+    for axes, name in zip(grid[0], cycle(shown)):
+        axes.set_title(name[:20])
+    zero = "start of the task" if result.cued else "command"
+    figure.supxlabel(f"Seconds from the {zero}", color=MUTED, fontsize=9)
+    bar = figure.colorbar(grid[0, 0].images[0], ax=grid, pad=0.015, aspect=10 * rows)
     bar.set_ticks(ticks, labels=[signed(tick) if tick else "0" for tick in ticks])
 
 
-def _draw_maps(result: Erd, scalp: Scalp, figure: Figure) -> None:
+def _spectra_grid(classes: int) -> int:
+    """The rows that the time-frequency pictures take."""
+    return classes if classes <= ACROSS else -(-classes // 2)
+
+
+def _maps(result: Erd, scalp: Scalp) -> Html:
+    """As many pictures as it takes, on one colour scale."""
+    labels = list(result.change)
+    across = -(-len(labels) // -(-len(labels) // ACROSS))
+    return join(
+        *(
+            plot(
+                partial(_draw_maps, result, scalp, labels[first : first + across], across),
+                4.4,
+                "Scalp maps of each class's change in power",
+            )
+            for first in range(0, len(labels), across)
+        )
+    )
+
+
+def _draw_maps(result: Erd, scalp: Scalp, labels: Sequence[str], across: int, figure: Figure) -> None:
     figure.set_layout_engine("compressed")
-    panels = figure.subplots(len(BANDS), len(result.change), squeeze=False)
+    panels = figure.subplots(len(BANDS), across, squeeze=False)
     colours, ticks = _scale(max(abs(change[:, scalp.rows]).max() for change in result.change.values()))
-    for column, (label, change) in zip(panels.T, result.change.items(), strict=True):
-        for axes, values in zip(column, change, strict=False):
+    for column, label in zip(panels.T, labels, strict=False):
+        for axes, values in zip(column, result.change[label], strict=False):
             scalp.draw(axes, values, **colours)
-        column[0].set_title(spoken(label)[:20])
+        column[0].set_title(spoken(label)[:16])
+    for axes in panels[:, len(labels) :].flat:
+        axes.set_axis_off()
     for axes, (name, (low, high)) in zip(panels[:, 0], BANDS.items(), strict=True):
         axes.text(-0.06, 0.5, f"{name}\n{low}–{high} Hz", ha="right", va="center", transform=axes.transAxes)
     bar = figure.colorbar(panels[0, 0].images[0], ax=panels, pad=0.03, shrink=0.85)

@@ -7,17 +7,30 @@ from ...decode.model import Model
 from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..metrics import USABLE
-from . import flash, game, rhythm
+from . import flash, game, rhythm, self_paced, tasks
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
 
 log = logging.getLogger(__name__)
 
+CAUGHT = 0.5  # of self-paced attempts; with fewer, a high accuracy says little
+
 SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # None where it has nothing to show
 SECTIONS: dict[str, Sequence[SectionMaker]] = {
     "flash": (flash.spelling, flash.rounds, flash.responses),
-    "rhythm": (game.play, rhythm.confusion, rhythm.subsets, rhythm.blinks, rhythm.rhythms),
+    "rhythm": (
+        game.play,
+        self_paced.typed,
+        self_paced.events,
+        tasks.split,
+        rhythm.confusion,
+        tasks.pairs,
+        rhythm.subsets,
+        tasks.choices,
+        rhythm.blinks,
+        rhythm.rhythms,
+    ),
 }
 
 
@@ -62,21 +75,30 @@ def _subtitle(recordings: Sequence[Recording], model: Model | None) -> str:
 def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
     summary = model.validation if model else live_summary(recordings)
     warnings = [tag("p", problem, style="warning") for problem in problems(recordings)]
+    confounds = [tag("p", warning, style="confound") for warning in summary.get("warnings", ())]
+    playing = any(of_type(recording.events, "score") for recording in recordings)
     if not summary.get("count"):
         headline = "No accuracy to report"
         if model:
             reason = summary.get("verdict") or "There were too few trials to test the model; record more."
-        elif any(of_type(recording.events, "score") for recording in recordings):
+        elif playing:
             headline, reason = "Free play", "Only the player knows what was meant, so there is no accuracy."
         elif decisions := summary["decisions"]:
             reason = f"The decoder made {counted(decisions, 'decision')}, but what was meant is not known."
         else:
             reason = "No model was trained on this run, and no decision was made in it."
-        return tag("section", tag("h2", headline), tag("p", reason), *warnings, style="verdict")
+        return tag("section", tag("h2", headline), tag("p", reason), *confounds, *warnings, style="verdict")
 
+    told, paced = summary.get("verdict"), summary.get("self_paced")
     if not summary["above_chance"]:
         tone, headline = "poor", "Not shown to be better than guessing"
         advice = "Check the electrodes and the instructions, then calibrate again with more trials."
+    elif confounds:
+        tone, headline, told = "fair", "Confounded: this accuracy may not come from the tasks", None
+        advice = "Do not rely on that, or publish it, until the warnings below are dealt with."
+    elif paced and paced["events"] and paced["share"] < CAUGHT and not playing:
+        tone, headline = "fair", "Better than guessing, but most attempts were missed"
+        advice = "Accepting more false activations, or a longer calibration, may help."
     elif summary["accuracy"] < USABLE:
         tone, headline = "fair", "Better than guessing, but with many errors"
         advice = "A longer calibration, or more time for each choice, may help."
@@ -87,7 +109,8 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
     return tag(
         "section",
         tag("h2", headline),
-        tag("p", (model and summary.get("verdict")) or plain),
+        tag("p", told or plain),
+        *confounds,
         accuracy_tiles(summary, "right when held out" if model else "right live", *auc),
         *warnings,
         style=f"verdict {tone}",

@@ -68,3 +68,38 @@ def test_a_trial_gets_no_allowance_and_its_chance_from_the_decision():
         Event("decision", 2, 0, 1, "right_hand", choices=HANDS),
     ]
     assert (outcome(events)["accuracy"], outcome(events)["chance"]) == (0, 0.5)
+
+
+def cued(trials, decisions, choices=("sums",)):
+    events = [Event("trial", onset, 5, number, label) for number, (onset, label) in enumerate(trials)]
+    events += [Event("decision", onset, label=label, choices=choices) for onset, label in decisions]
+    return sorted([*events, Event("stop", 71)], key=lambda event: event.onset)
+
+
+def test_a_switch_is_judged_by_the_trials_and_any_other_task_is_no_control():
+    trials = [(10, "sums"), (20, "cube"), (30, "sums"), (40, "rest")]
+    events = cued(trials, [(onset, "sums") for onset in (2, 12, 15.2, 22, 36)])
+    assert [meant for _, meant in judged(events)] == ["rest", "sums", "sums", "cube", "rest"]
+    result = outcome([Event("intent", 0, label="sums"), *events])
+    assert (result["accuracy"], result["chance"]) == (0.4, pytest.approx(11 / 71))
+    figures = [result["self_paced"][key] for key in ("caught", "events", "delay", "false_per_minute")]
+    assert figures == pytest.approx([1, 2, 2, 3])
+
+
+def test_the_wrong_command_catches_nothing():
+    result = outcome(cued([(10, HANDS[0]), (30, HANDS[1])], [(12, HANDS[1]), (33, HANDS[1])], HANDS))
+    assert (result["accuracy"], result["self_paced"]["share"], result["self_paced"]["delay"]) == (0.5, 0.5, 3)
+
+
+def test_a_silent_switch_has_missed_everything_but_a_calibration_has_not():
+    events = cued([(10, "sums"), (20, "cube")], [])
+    assert "self_paced" not in outcome(events)
+    silent = outcome(events, commands=["sums"])["self_paced"]
+    assert (silent["caught"], silent["events"], silent["false_per_minute"]) == (0, 1, 0)
+
+
+def test_without_trials_an_unbroken_intent_is_one_attempt():
+    intents = [(0, "rest"), (10, "sums"), (12, "sums"), (14, "rest"), (50, "sums"), (54, "rest")]
+    paced = outcome(run(intents, [(13, "sums"), (30, "blink")]))["self_paced"]
+    assert (paced["caught"], paced["events"], paced["delay"], paced["false_per_minute"]) == (1, 2, 3, 0)
+    assert "self_paced" not in outcome(run([], [(13, "sums")]))

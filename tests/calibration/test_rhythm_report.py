@@ -6,7 +6,7 @@ import pytest
 
 from bciloop.calibration.metrics import summarise
 from bciloop.calibration.report import days, entry, groups, overview_report, run_report
-from bciloop.calibration.report.erd import FREQUENCIES, erd, time_frequency
+from bciloop.calibration.report.erd import BANDS, FREQUENCIES, erd, time_frequency
 from bciloop.decode.model import Model
 from bciloop.paradigms import load_protocol
 from bciloop.protocols.events import Event
@@ -18,6 +18,7 @@ from benchmarks.datasets import eegmmidb
 from .test_report import MARKUP, Page
 
 SFREQ, NAMES = 128.0, ("C4", "C3", "Cz", "Pz")
+ALPHA = list(BANDS).index("Mu and alpha")
 HANDS = ("left_hand", "right_hand")
 
 
@@ -57,8 +58,8 @@ def test_a_planted_erd_keeps_its_size_place_and_time_through_offsets_and_gaps(la
     recording.data[:, 500:700], recording.data[2] = np.nan, 0.02
     result = erd([recording])
     assert result.names == ["C4", "C3", "Pz"]
-    assert result.change["left_hand"][0] == pytest.approx([-6, 0, 0], abs=0.3)
-    assert result.at_sites("right_hand")[0] == pytest.approx(-6, abs=0.3)
+    assert result.change["left_hand"][ALPHA] == pytest.approx([-6, 0, 0], abs=0.3)
+    assert result.at_sites("right_hand")[ALPHA] == pytest.approx(-6, abs=0.3)
     times, maps = time_frequency([recording], result, ["C3"])
     fallen = times[maps["right_hand"][0, :, list(FREQUENCIES).index(11)] < -3]
     assert (fallen[0], fallen[-1]) == pytest.approx((0, 4), abs=0.15)
@@ -67,7 +68,7 @@ def test_a_planted_erd_keeps_its_size_place_and_time_through_offsets_and_gaps(la
 @pytest.mark.parametrize("person", [1, 2])
 def test_a_real_right_hand_desynchronises_the_left_hemisphere(data, person):
     result = erd([eegmmidb(data, person, run, rest=True) for run in (4, 8, 12)])
-    right, left = (dict(zip(result.names, result.change[hand][0], strict=True)) for hand in HANDS[::-1])
+    right, left = (dict(zip(result.names, result.change[hand][ALPHA], strict=True)) for hand in HANDS[::-1])
     assert right["C3"] < 0 and right["C3"] - right["C4"] < left["C3"] - left["C4"]
 
 

@@ -1,0 +1,136 @@
+"""The report's sections on self-paced commands, and on what was typed with commands of any kind."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ...decode.model import Model
+from ...decode.windows import STEP
+from ...protocols.events import IDLE, Event, of_type
+from ...study.recording import Recording
+from ..outcome import Attempts, attempts
+from ..self_paced import GRACE
+from .accuracy import live_summary, percent
+from .page import Html, clock, join, note, section, spoken, tag, tiles
+from .plots import BLUE, GREY, INK, ORANGE, plot
+
+Scores = Mapping[str, Any]  # as `self_paced.event_scores` gives them
+DELETE = "<"
+
+
+def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    if not (scores := (model.validation if model else live_summary(recordings)).get("self_paced")):
+        return None
+    runs = [] if model else [run for recording in recordings if (run := attempts(recording.events))]
+    commands = [label for label in model.settings.get("classes", ()) if label != IDLE] if model else []
+    points = [one for one in scores.get("curve", ()) if None not in (one["share"], one["false_per_minute"])]
+    return section(
+        "Self-paced, event by event",
+        tag("p", "The command is ", tag("b", ", ".join(map(spoken, commands))), ".") if commands else None,
+        tiles(*_figures(scores)),
+        plot(partial(_draw_curve, scores, points), 3.0, "Share caught and delay against false activations")
+        if points
+        else None,
+        *(plot(partial(_draw_run, run), 1.9, "Attempts and commands over time") for run in runs),
+        note(
+            f"An attempt is caught if its command comes during it or within {GRACE:g} s after. A command "
+            "outside every attempt is false, and is counted against the time outside them. The papers' TPR "
+            f"and FPR hide how often that is: at {1 / STEP:g} outputs a second, an FPR of 1 % is "
+            f"{0.6 / STEP:g} false activations a minute."
+            + (" All figures are from held-out signal." if model else "")
+        ),
+    )
+
+
+def _figures(scores: Scores) -> list[tuple[str, str]]:
+    def shown(key: str, form: str, factor: float = 1) -> str:
+        return "–" if scores.get(key) is None else form.format(factor * scores[key])
+
+    counts = f": {scores['false']} in {clock(scores['idle_seconds'])}" if "false" in scores else ""
+    return [
+        (shown("share", "{:.0f}\u00a0%", 100), f"caught: {scores['caught']} of {scores['events']}"),
+        (shown("delay", "{:.1f} s"), "median delay"),
+        (shown("false_per_minute", "{:.2f}"), f"false activations a minute{counts}"),
+        (shown("tpr", "{:.0f}\u00a0%", 100), "TPR"),
+        (shown("fpr", "{:.2f}\u00a0%", 100), "FPR"),
+    ]
+
+
+def _draw_curve(chosen: Scores, points: Sequence[Scores], figure: Figure) -> None:
+    """From the strictest threshold down to the one that fires most; a lower one only stays pressed."""
+    points = sorted(points, key=lambda point: -point["threshold"])
+    rates = [point["false_per_minute"] for point in points]
+    points = points[: len(rates) - rates[::-1].index(max(rates))]
+    panels = figure.subplots(1, 2, sharex=True)
+    for axes, key, factor in zip(panels, ("share", "delay"), (100, 1), strict=True):
+        for which, style in (
+            (points, {"marker": ".", "color": BLUE, "label": "Each threshold"}),
+            ([chosen], {"marker": "o", "color": ORANGE, "ms": 9, "ls": "", "label": "Chosen"}),
+        ):
+            known = [one for one in which if None not in (one[key], one["false_per_minute"])]
+            x, y = [one["false_per_minute"] for one in known], [factor * one[key] for one in known]
+            axes.plot(x, y, clip_on=False, **style)
+        axes.set_xlabel("False activations a minute")
+    panels[0].set(ylabel="Caught (%)", ylim=(0, 103), xlim=(0, max(panels[0].get_xlim()[1], 1)))
+    panels[1].set(ylabel="Median delay (s)", ylim=(0, 1.1 * max(panels[1].get_ylim()[1], 1)))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+
+
+def _draw_run(run: Attempts, figure: Figure) -> None:
+    axes = figure.subplots()
+    spans = [(effort.onset / 60, effort.duration / 60) for effort in run.efforts]
+    rows = {"In time": (run.right, BLUE), "False": (run.false, ORANGE)}
+    rows |= {"Wrong command": (run.mistaken, INK)} if run.mistaken else {}
+    axes.broken_barh(spans, (-0.5, len(rows)), color=GREY, alpha=0.25, linewidth=0, label="Attempts")
+    for place, (commands, colour) in enumerate(rows.values()):
+        axes.vlines([one.onset / 60 for one in commands], place - 0.3, place + 0.3, colour, lw=1.5)
+    axes.set_yticks(range(len(rows)), list(rows))
+    axes.set(xlabel="Minutes", xlim=(0, max(run.duration, 1) / 60), ylim=(len(rows) - 0.5, -0.5))
+    figure.legend(loc="outside upper right")
+
+
+def typed(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """With the scanning keyboard, Morse or the menu."""
+    found = [_writing(recording.events) for recording in recordings if of_type(recording.events, "offer")]
+    return section("What was typed", *found) if found else None
+
+
+def _writing(events: Sequence[Event]) -> Html:
+    wanted, chosen = None, []
+    for event in events:
+        if event.trial_type == "offer":
+            wanted = event.label
+        elif event.trial_type == "feedback" and event.trial is None:
+            chosen.append((wanted, event))
+    start, end = of_type(events, "offer")[0].onset, (of_type(events, "game_over") or events)[-1].onset
+    seconds = end - start - sum(one.duration for one in of_type(events, "pause") if start <= one.onset < end)
+    if not chosen:
+        return tag("p", f"Nothing, in {clock(max(seconds, 0))}.")
+    figures = [(f"{60 * len(chosen) / max(seconds, 1):.1f}", f"choices a minute, over {clock(seconds)}")]
+    figures.append((str(sum(event.label == DELETE for _, event in chosen)), "deletions"))
+    if known := [meant == event.label for meant, event in chosen if meant]:
+        figures.insert(
+            0, (percent(sum(known) / len(known)), f"as the copy task asked: {sum(known)} of {len(known)}")
+        )
+    letters = [
+        tag(
+            "div",
+            tag("span", _symbol(meant)) if known else None,
+            tag("b", _symbol(event.label)),
+            style="wrong" if meant and meant != event.label else "",
+        )
+        for meant, event in chosen
+    ]
+    key = tag("div", tag("span", "asked") if known else None, tag("span", "chosen"), style="key")
+    text = str(chosen[-1][1].extra.get("text", "")).replace("_", " ")
+    return join(
+        tag("p", text, style="typed") if text else tag("p", "Everything was deleted again."),
+        tag("div", key, *letters, style="letters"),
+        tiles(*figures),
+    )
+
+
+def _symbol(label: str | None) -> str:
+    return "delete" if label == DELETE else label or "?"
