@@ -1,6 +1,6 @@
 """The speed of Burg's method and of Faradji's search: `python -m benchmarks.autoregression [--full]`.
 
-The signal is simulated. `--full` is the paper's size, and takes minutes; otherwise it is one run of 20 epochs.
+The signal is simulated: a run of 20 epochs or, with `--full`, the 360 of the paper, which takes minutes.
 """
 
 import resource
@@ -16,6 +16,7 @@ from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
 from statsmodels.regression.linear_model import burg as peer_burg
 
 from bciloop.decode.autoregression import burg
+from bciloop.decode.channel_search import Cost
 from bciloop.decode.faradji2019 import FOLDS, Faradji2019, inner_folds
 
 CHANNELS, RATE, KEPT, ORDER, TOP = 29, 500, 7, 40, 136
@@ -29,7 +30,7 @@ def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
 
 
 def epochs(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Windows, labels and trials. A quarter are commands, so faint that false positives never reach 0."""
+    """Windows, labels and trials. A quarter of the trials are commands."""
     rng = np.random.default_rng(0)
     X = np.empty((count, WINDOWS, CHANNELS, RATE))
     for trial in range(count):
@@ -71,9 +72,16 @@ def refitting(X: np.ndarray, y: np.ndarray, trials: np.ndarray) -> float:
 
 
 class Timed(Faradji2019):
-    def _select(self, *arguments: Any) -> dict[str, list[int]]:  # pyright: ignore[reportIncompatibleMethodOverride]
-        self.sets, self.selecting = timed(super()._select, *arguments)
+    """Times the selections, and takes the worst case: the order search never stops early."""
+
+    def _select(
+        self, X: np.ndarray, y: np.ndarray, folds: np.ndarray, cost: Cost, order: int
+    ) -> dict[str, list[int]]:
+        self.sets, self.selecting = timed(super()._select, X, y, folds, cost, order)
         return self.sets
+
+    def _enough(self, cost: tuple[float, ...]) -> bool:
+        return False
 
 
 def main() -> None:

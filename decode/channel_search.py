@@ -27,7 +27,7 @@ class Moments:
 
     def __init__(self, features: np.ndarray, y: np.ndarray, folds: np.ndarray) -> None:
         self.flat, self.order = features.reshape(len(y), -1), features.shape[2]
-        self._folds, self._names = folds, np.unique(folds)
+        self._y, self._folds, self._names = y, folds, np.unique(folds)
         self._origins = np.array([self.flat[y == label].mean(axis=0) for label in range(y.max() + 1)])
         self._counts = np.zeros((len(self._names), len(self._origins)))
         self._sums = np.empty((len(self._names), *self._origins.shape))
@@ -97,11 +97,18 @@ class Moments:
             for label, rows, sweep in parts:
                 misfits[:, rows, label] = sweep.candidates()
             costs = [cost(given) for given in misfits.argmin(axis=2)]
-            best = costs.index(min(costs))
+            tied = [index for index, each in enumerate(costs) if each == min(costs)]
+            best = max(tied, key=lambda index: self._margin(misfits[index]))
             moved.append(untouched.pop(best))
             for _, _, sweep in parts:
                 sweep.take(best)
         return untouched if backward else moved
+
+    def _margin(self, misfits: np.ndarray) -> float:
+        """How much better windows fit their own class than another, in the class where that is least."""
+        own = np.eye(misfits.shape[1], dtype=bool)[self._y]
+        margins = misfits.min(axis=1, where=~own, initial=np.inf) - misfits[own]
+        return min(float(np.median(margins[rows])) for rows in own.T)
 
 
 class _Sweep:

@@ -107,15 +107,19 @@ class Faradji2019(Decoder):
         cost: Cost,
         orders: range,
     ) -> tuple[tuple[float, ...], int, int]:
-        """The least cost, its order, and the last order tried: the first with no false positives."""
+        """The least cost, its order, and the last order tried."""
         lattice = np.stack([reflections(X[:, row], orders[-1]) for row in rows], axis=1)
         tried = []
         for order in orders:
             moments = Moments(from_reflections(lattice[..., :order]), y, folds)
             tried.append((cost(moments.predictions(self.shrinkage)), order))
-            if tried[-1][0][:2] == (0, 0):
+            if self._enough(tried[-1][0]):
                 break
         return *min(tried), tried[-1][1]
+
+    def _enough(self, cost: tuple[float, ...]) -> bool:
+        """Better than chance, with no false positives."""
+        return cost[:2] == (0, 0)
 
 
 def ranking(y: np.ndarray, idle: int | None, given: np.ndarray) -> tuple[float, ...]:
