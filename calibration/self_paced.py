@@ -109,6 +109,7 @@ def thresholds(traces: Sequence[Trace], release: float) -> list[float]:
     levels = np.linspace(usual, idle.max() + 1e-6, LEVELS)
     counts = [sum(np.sum(trace.fired(level, release) & trace.idle) for trace in traces) for level in levels]
     counts = np.maximum.accumulate(counts[::-1])[::-1]  # a threshold so low that it never resets is no use
-    seen = levels[[np.argmax(counts <= max(rate * minutes - 1, 0)) for rate in RATES]]
+    ranks = np.arange(1, counts[0] + 2)
+    seen = np.interp(RATES * minutes, ranks, levels[[np.argmax(counts < rank) for rank in ranks]])
     unseen = np.maximum(-np.log(RATES * minutes), 0)
     return (usual + np.sqrt((seen - usual) ** 2 + 2 * spread**2 * unseen)).tolist()

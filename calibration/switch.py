@@ -11,7 +11,7 @@ from ..decode.bank import covariances, robust_mean, whitening
 from ..decode.estimator import Decoder
 from ..decode.model import Model
 from ..decode.scorer import Scorer
-from ..decode.switch import SMOOTHING, AnyTask, evidence, threshold_for
+from ..decode.switch import AnyTask, evidence, threshold_for
 from ..decode.windows import ONSET, STEP, trial_weights
 from ..protocols.errors import UserError, suggest
 from ..protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
@@ -24,6 +24,7 @@ from .self_paced import BRIEF, GRACE, RATES, Trace, curve, idle_evidence, thresh
 AFTERMATH = 0.5  # seconds after an effort in which the signal is neither effort nor rest
 BLOCK = 10.0  # seconds of no-control that count as one trial
 MOST_IDLE = 4  # no-control windows learnt from, for each window of effort; more add little but memory
+SMOOTHING = (3, 7)  # the fewest and most windows that are averaged
 VOUCH = 3  # false activations that the held-out rest must have room for, to vouch for their rate
 
 
@@ -124,6 +125,9 @@ class _Attempt:
         trials, self.lone = with_stretches([timed_trials(each, BRIEF + GRACE) for each in recordings])
         self.runs = [_label(model, *each, commands) for each in zip(recordings, trials, strict=True)]
         self.split = _assign_folds(self.runs)
+        # A rhythm at rest often fades for a second and seldom for two, so average as the efforts allow.
+        lasting = np.median([effort.duration for run in self.runs for effort in run.efforts] or [0])
+        self._smoothing = int(np.clip(round(lasting / 3 / STEP), *SMOOTHING))
         self.traces: list[Trace] = []
         self.answers: list[_Answer] = []
         X, y, groups, folds = self._lessons()
@@ -159,6 +163,7 @@ class _Attempt:
         idle = idle_evidence(traces)
         release = float(np.median(idle))
         return {
+            "smoothing": self._smoothing,
             "release": release,
             "spread": max(float(idle.std()), 1e-6),
             "rates": RATES.tolist(),
@@ -229,8 +234,8 @@ class _Attempt:
                 scores, clean = scorer(estimator, window, self_paced=True)
                 raw[index] = evidence(scores, estimator.classes_.tolist().index(IDLE))
             since = since + 1 if clean else 0
-            if since >= SMOOTHING:
-                smooth[index] = raw[index + 1 - SMOOTHING : index + 1].mean()
+            if since >= self._smoothing:
+                smooth[index] = raw[index + 1 - self._smoothing : index + 1].mean()
         heard = np.isfinite(raw)
         for fold in np.unique(run.folds).tolist():
             own = run.folds == fold
@@ -265,12 +270,15 @@ def _label(model: Model, recording: Recording, trials: Sequence[Event], commands
 
 
 def _assign_folds(runs: Sequence[_Run]) -> str:
-    """Hold out whole runs if each class is in two folds or more; else stretches with whole efforts."""
+    """Hold out whole runs if each class is in three folds or more; else stretches with whole efforts.
+
+    With two, the threshold would be set for a classifier that has learnt half as much as the final one.
+    """
     held = [
         {label for run in runs[fold::FOLDS] for label in run.labels.tolist() if label}
         for fold in range(FOLDS)
     ]
-    if all(sum(label in each for each in held) > 1 for label in set().union(*held)):
+    if all(sum(label in each for each in held) > 2 for label in set().union(*held)):
         for number, run in enumerate(runs):
             run.folds[:] = number % FOLDS
         return "run"

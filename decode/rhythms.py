@@ -15,7 +15,7 @@ from .listener import Listener
 from .model import Model
 from .scorer import Scorer
 from .switch import Switch
-from .windows import UNMARKED, Windows, trial_weights
+from .windows import STEP, UNMARKED, Windows, trial_weights
 
 HISTORY = 8.0  # seconds of scores kept for markers that come late
 BLINK_WAIT = 1.0  # seconds after a trial within which the detector names a blink made in it
@@ -82,7 +82,8 @@ class RhythmListener(Listener):
             self._close_unmarked(event.onset)
             known = (*self._labels, *self._blink_labels)
             choices = tuple(label for label in event.choices if label in known) or known
-            self._trials.append(_Trial(event, choices, event.end if event.duration > 0 else math.inf))
+            end = max(event.end, self._length + STEP / 2)  # the signal's first window may outlast a trial
+            self._trials.append(_Trial(event, choices, end if event.duration > 0 else math.inf))
         elif event.trial_type == "end" and event.extra.get("of", "trial") == "trial":
             for trial in [each for each in self._trials if each.event.trial == event.trial][-1:]:
                 trial.end = event.onset

@@ -11,7 +11,6 @@ from ..protocols.events import IDLE
 from .commands import class_scores, probabilities
 from .estimator import Decoder
 
-SMOOTHING = 5  # windows whose evidence is averaged: a rhythm at rest often fades for a second, seldom for two
 DEBOUNCE = 2  # windows in a row for which the evidence must pass the threshold
 RESET = 3  # windows in a row for which it must then fall back, before the switch can fire again
 
@@ -51,7 +50,7 @@ class Switch:
         self._classes, self._table = settings["classes"], settings["switch"]  # the last class is rest
         self._options = options  # a run's `start` may yet change them
         self._latch = Latch(self._table["release"])
-        self._latest: deque[np.ndarray] = deque(maxlen=SMOOTHING)
+        self._latest: deque[np.ndarray] = deque(maxlen=self._table["smoothing"])
 
     def step(self, scores: np.ndarray | None) -> tuple[np.ndarray | None, str | None]:
         """As `Repeater.step`. The command's share is one half at the threshold."""
@@ -60,7 +59,7 @@ class Switch:
             self._latest.clear()
         else:
             self._latest.append(scores)
-        if len(self._latest) < SMOOTHING:
+        if len(self._latest) < self._table["smoothing"]:
             self._latch.step(math.nan, threshold)
             return None, None
         latest, shares = np.array(self._latest), np.zeros(len(self._classes))

@@ -163,5 +163,6 @@ def test_a_mistyped_decoder_gets_a_suggestion():
 
 
 def test_the_live_path_imports_no_slow_library():
-    code = "import sys, bciloop.decode.table; print({'pyriemann', 'mne', 'matplotlib', 'numba'} & set(sys.modules))"
+    slow = {"pyriemann", "mne", "matplotlib", "numba"}
+    code = f"import sys, bciloop.decode.table; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
