@@ -9,7 +9,7 @@ from urllib.parse import quote
 from matplotlib.figure import Figure
 
 from ...study.folder import Run
-from .accuracy import evidence, percent
+from .accuracy import confounded, evidence, percent
 from .days import progress
 from .entry import HELD_OUT, Entry, read_entry
 from .groups import comparison
@@ -53,7 +53,7 @@ def _row(entry: Entry, folder: Path) -> tuple[object, ...]:
         join(
             tag("b", percent(summary["accuracy"])),
             f" {entry.kind}",
-            tag("b", ", confounded", style="warning") if summary.get("warnings") else None,
+            tag("b", ", confounded", style="warning") if confounded(summary) else None,
             tag("div", evidence(summary), style="note"),
         )
         if summary

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import cycle
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -121,12 +120,11 @@ def rhythms(recordings: Sequence[Recording], model: Model | None) -> Html:
     title = "Rhythms over time and frequency"
     if (result := erd(recordings)) is None:
         return section(title, note("There is too little usable signal from tasks and from idle to compare."))
-    times, maps = time_frequency(recordings, result, shown := _shown(result))
-    scalp, height = Scalp(result.names), 0.7 + 1.35 * _spectra_grid(len(maps))
+    scalp = Scalp(result.names)
     return join(
         section(
             title,
-            plot(partial(_draw_spectra, result, shown, times, maps), height, title),
+            _spectra(recordings, result),
             note(
                 f"Power against {result.reference}: blue is a fall (ERD) and red a rise (ERS). "
                 + ("" if result.cued else COMMANDS_CAVEAT)
@@ -159,7 +157,7 @@ def _shown(result: Erd) -> list[str]:
 
 
 def _band_table(result: Erd) -> Html:
-    bands = [*(f"{name}, {low}–{high} Hz" for name, (low, high) in BANDS.items()), "{}–{} Hz".format(*BROAD)]
+    bands = [*BANDS, "{}–{} Hz".format(*BROAD)]
     rows = [
         (
             spoken(label),
@@ -191,37 +189,52 @@ def _scale(top: float) -> tuple[dict[str, object], list[float]]:
     return {"cmap": "RdBu_r", "vmin": -top, "vmax": top}, [*(-level for level in falls), 0, *falls]
 
 
+def _spectra(recordings: Sequence[Recording], result: Erd) -> Html:
+    """A row of three channels for each class; many classes get a panel each, where they change most."""
+    if len(result.change) <= ACROSS:
+        times, maps = time_frequency(recordings, result, shown := _shown(result))
+        pictures = [picture for channels in maps.values() for picture in channels]
+        titles, rows, across = shown, [f"{spoken(label)[:20]}\nHz" for label in maps], len(shown)
+    else:
+        sites = {label: result.strongest(label)[1] for label in result.change}
+        times, maps = time_frequency(recordings, result, shown := sorted(set(sites.values())))
+        pictures, across = [maps[label][shown.index(name)] for label, name in sites.items()], 4
+        titles = [f"{spoken(label)[:16]}, {name}" for label, name in sites.items()]
+        rows = ["Hz"] * -(-len(pictures) // across)
+    draw = partial(_draw_spectra, result.cued, times, np.array(pictures), titles, rows, across)
+    return plot(draw, 0.7 + 1.45 * len(rows), "Each class's change in power over time and frequency")
+
+
 def _draw_spectra(
-    result: Erd, shown: Sequence[str], times: np.ndarray, maps: dict[str, np.ndarray], figure: Figure
+    cued: bool,
+    times: np.ndarray,
+    pictures: np.ndarray,
+    titles: Sequence[str],
+    rows: Sequence[str],
+    across: int,
+    figure: Figure,
 ) -> None:
-    """A row for each class; many classes go in two blocks, side by side."""
-    rows, columns = _spectra_grid(len(maps)), len(shown)
-    grid = figure.subplots(rows, columns * -(-len(maps) // rows), sharex=True, sharey=True, squeeze=False)
-    panels = np.concatenate(np.hsplit(grid, grid.shape[1] // columns))
-    smooth: np.ndarray = gaussian_filter(np.nan_to_num(np.stack(list(maps.values()))), (0, 0, 2, 0.7))
+    panels = figure.subplots(len(rows), across, sharex=True, sharey=True, squeeze=False)
+    smooth: np.ndarray = gaussian_filter(np.nan_to_num(pictures), (0, 2, 0.7))
     colours, ticks = _scale(float(np.percentile(abs(smooth), 99.8)))
     extent = times[0] - 0.05, times[-1] + 0.05, FREQUENCIES[0] - 0.5, FREQUENCIES[-1] + 0.5
-    for row, label, channels in zip(panels, maps, smooth, strict=False):
-        for axes, values in zip(row, channels, strict=True):
-            axes.imshow(
-                values.T, origin="lower", extent=extent, aspect="auto", interpolation="bilinear", **colours
-            )
-            for time in (0, times[-1] - 1) if result.cued else (0,):
-                axes.axvline(time, color=INK, linewidth=0.6, linestyle="--")
-        row[0].set_ylabel(f"{spoken(label)[:16]}\nHz", color=INK)
-    for axes in panels[len(maps) :].flat:
+    for axes, values in zip(panels.flat, smooth, strict=False):
+        axes.imshow(
+            values.T, origin="lower", extent=extent, aspect="auto", interpolation="bilinear", **colours
+        )
+        for time in (0, times[-1] - 1) if cued else (0,):
+            axes.axvline(time, color=INK, linewidth=0.6, linestyle="--")
+    for axes in panels.flat[len(smooth) :]:
         axes.set_axis_off()
-    for axes, name in zip(grid[0], cycle(shown)):
-        axes.set_title(name[:20])
-    zero = "start of the task" if result.cued else "command"
-    figure.supxlabel(f"Seconds from the {zero}", color=MUTED, fontsize=9)
-    bar = figure.colorbar(grid[0, 0].images[0], ax=grid, pad=0.015, aspect=10 * rows)
+    for axes, title in zip(panels.flat, titles, strict=False):
+        axes.set_title(title[:24])
+    for axes, label in zip(panels[:, 0], rows, strict=True):
+        axes.set_ylabel(label, color=INK)
+    figure.supxlabel(
+        f"Seconds from the {'start of the task' if cued else 'command'}", color=MUTED, fontsize=9
+    )
+    bar = figure.colorbar(panels[0, 0].images[0], ax=panels, pad=0.015, aspect=10 * len(rows))
     bar.set_ticks(ticks, labels=[signed(tick) if tick else "0" for tick in ticks])
-
-
-def _spectra_grid(classes: int) -> int:
-    """The rows that the time-frequency pictures take."""
-    return classes if classes <= ACROSS else -(-classes // 2)
 
 
 def _maps(result: Erd, scalp: Scalp) -> Html:

@@ -8,7 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..metrics import USABLE
 from . import flash, game, rhythm, self_paced, tasks
-from .accuracy import accuracy_tiles, live_summary
+from .accuracy import accuracy_tiles, confounded, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
 
@@ -75,7 +75,7 @@ def _subtitle(recordings: Sequence[Recording], model: Model | None) -> str:
 def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
     summary = model.validation if model else live_summary(recordings)
     warnings = [tag("p", problem, style="warning") for problem in problems(recordings)]
-    confounds = [tag("p", warning, style="confound") for warning in summary.get("warnings", ())]
+    doubts = [tag("p", warning, style="doubt") for warning in summary.get("warnings", ())]
     playing = any(of_type(recording.events, "score") for recording in recordings)
     if not summary.get("count"):
         headline = "No accuracy to report"
@@ -87,13 +87,13 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
             reason = f"The decoder made {counted(decisions, 'decision')}, but what was meant is not known."
         else:
             reason = "No model was trained on this run, and no decision was made in it."
-        return tag("section", tag("h2", headline), tag("p", reason), *confounds, *warnings, style="verdict")
+        return tag("section", tag("h2", headline), tag("p", reason), *doubts, *warnings, style="verdict")
 
     told, paced = summary.get("verdict"), summary.get("self_paced")
     if not summary["above_chance"]:
         tone, headline = "poor", "Not shown to be better than guessing"
         advice = "Check the electrodes and the instructions, then calibrate again with more trials."
-    elif confounds:
+    elif confounded(summary):
         tone, headline, told = "fair", "Confounded: this accuracy may not come from the tasks", None
         advice = "Do not rely on that, or publish it, until the warnings below are dealt with."
     elif paced and paced["events"] and paced["share"] < CAUGHT and not playing:
@@ -102,6 +102,8 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
     elif summary["accuracy"] < USABLE:
         tone, headline = "fair", "Better than guessing, but with many errors"
         advice = "A longer calibration, or more time for each choice, may help."
+    elif doubts:
+        tone, headline, advice = "fair", "The calibration worked, with a caveat", ""
     else:
         tone, headline, advice = "good", "The calibration worked" if model else "The run went well", ""
     plain = f"{summary['correct']} of {counted(summary['count'], 'choice')} came out as meant. {advice}"
@@ -110,7 +112,7 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
         "section",
         tag("h2", headline),
         tag("p", told or plain),
-        *confounds,
+        *doubts,
         accuracy_tiles(summary, "right when held out" if model else "right live", *auc),
         *warnings,
         style=f"verdict {tone}",

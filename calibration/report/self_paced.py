@@ -13,11 +13,15 @@ from ...study.recording import Recording
 from ..outcome import Attempts, attempts
 from ..self_paced import GRACE
 from .accuracy import live_summary, percent
-from .page import Html, clock, join, note, section, spoken, tag, tiles
+from .page import Html, clock, join, note, section, spoken, table, tag, tiles
 from .plots import BLUE, GREY, INK, ORANGE, plot
 
 Scores = Mapping[str, Any]  # as `self_paced.event_scores` gives them
 DELETE = "<"
+HELD_OUT = (
+    " All figures are from held-out signal; TPR and FPR are before smoothing and debounce. The chosen point "
+    "can lie off the curve, since each fold's threshold was set without that fold."
+)
 
 
 def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
@@ -29,7 +33,7 @@ def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     return section(
         "Self-paced, event by event",
         tag("p", "The command is ", tag("b", ", ".join(map(spoken, commands))), ".") if commands else None,
-        tiles(*_figures(scores)),
+        tiles(*_figures(scores, "single windows" if model else None)),
         plot(partial(_draw_curve, scores, points), 3.0, "Share caught and delay against false activations")
         if points
         else None,
@@ -38,13 +42,13 @@ def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
             f"An attempt is caught if its command comes during it or within {GRACE:g} s after. A command "
             "outside every attempt is false, and is counted against the time outside them. The papers' TPR "
             f"and FPR hide how often that is: at {1 / STEP:g} outputs a second, an FPR of 1 % is "
-            f"{0.6 / STEP:g} false activations a minute."
-            + (" All figures are from held-out signal." if model else "")
+            f"{0.6 / STEP:g} false activations a minute." + (HELD_OUT if model else "")
         ),
+        _candidates(model.validation.get("commands", ())) if model else None,
     )
 
 
-def _figures(scores: Scores) -> list[tuple[str, str]]:
+def _figures(scores: Scores, unit: str | None) -> list[tuple[str, str]]:
     def shown(key: str, form: str, factor: float = 1) -> str:
         return "–" if scores.get(key) is None else form.format(factor * scores[key])
 
@@ -53,9 +57,23 @@ def _figures(scores: Scores) -> list[tuple[str, str]]:
         (shown("share", "{:.0f}\u00a0%", 100), f"caught: {scores['caught']} of {scores['events']}"),
         (shown("delay", "{:.1f} s"), "median delay"),
         (shown("false_per_minute", "{:.2f}"), f"false activations a minute{counts}"),
-        (shown("tpr", "{:.0f}\u00a0%", 100), "TPR"),
-        (shown("fpr", "{:.2f}\u00a0%", 100), "FPR"),
+        (shown("tpr", "{:.0f}\u00a0%", 100), f"TPR, of {unit or 'attempts'}"),
+        (shown("fpr", "{:.2f}\u00a0%", 100), f"FPR, of {unit or 'idle outputs'}"),
     ]
+
+
+def _candidates(tried: Sequence[Scores]) -> Html | None:
+    if len(tried) < 2:
+        return None
+    rows = [
+        (", ".join(map(spoken, one["classes"])), *(value for value, _ in _figures(one, None)[:3]))
+        for one in tried
+    ]
+    return join(
+        tag("h3", "Each task as the command"),
+        table(("Task", "Caught", "Delay", "False a minute"), rows),
+        note("These thresholds were set on the same signal, so they flatter a little."),
+    )
 
 
 def _draw_curve(chosen: Scores, points: Sequence[Scores], figure: Figure) -> None:

@@ -43,7 +43,7 @@ def pairs(recordings: Sequence[Recording], model: Model | None) -> Html | None:
         if len(rows) <= LISTED
         else join(_pair_matrix(held_out), tag("details", tag("summary", "The numbers"), numbers)),
         note(
-            f"Each trial was decided between two classes, by a model that had not seen it. The best of "
+            "Each trial was decided between two classes, by a model that had not seen it. The best of "
             f"{len(rows)} pairs is partly lucky, so expect less of it in play."
             + (f" {spoken(IDLE)} gives no command." if any(IDLE in pair for pair in ranked) else "")
         ),
@@ -120,7 +120,7 @@ def choices(recordings: Sequence[Recording], model: Model | None) -> Html | None
 
 def _words(value: object) -> str:
     if isinstance(value, Mapping):
-        return " ".join(f"{key} {_words(each)}" for key, each in value.items()) or "none"
+        return "({})".format(", ".join(f"{key}: {_words(each)}" for key, each in value.items()))
     if isinstance(value, list | tuple):
         return ", ".join(map(_words, value)) or "none"
     return f"{value:.3g}" if isinstance(value, float) else str(value)

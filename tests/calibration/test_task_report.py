@@ -36,6 +36,7 @@ def text_of(events=None, **validation):
 
 def test_a_confounded_figure_is_never_called_good():
     assert "The calibration worked Ready to play." in text_of()
+    assert "with a caveat" in text_of(warnings=["There is too little rest."])
     text = text_of(warnings=[f"A confound in {MARKUP}."])
     assert "worked" not in text and "Ready" not in text
     assert text.index("Confounded") < text.index("A confound in") < text.index("right when held out")
@@ -60,7 +61,12 @@ def test_a_switch_shows_its_figures_and_a_decoder_its_choices():
     ranking = [{"channel": "Cz", "kind": "slow_wave", "name": "theta", "separation": 1.5}]
     notes = {"channels": ["Cz", MARKUP], "order": 57, "ranking": ranking}
     notes |= {"ranking_by_kind": {"slow_wave": 1}, "ranking_by_channel": {"Cz": 1}}
-    text = text_of(self_paced=scores | {"curve": curve}, notes=notes)
+    text = text_of(
+        self_paced=scores | {"curve": curve},
+        notes=notes,
+        commands=[scores | {"classes": [task]} for task in TASKS],
+    )
+    assert "Cube 50 % 2.0 s 1.00" in text
     assert "50 % caught: 1 of 2 2.0 s median delay 1.00 false activations a minute" in text
     assert "0.33 % FPR" in text and "Order 57" in text and "1 Cz Slow wave theta 1.5" in text
 
