@@ -14,6 +14,7 @@ from ..calibration.training import train
 from ..decode.model import Model
 from ..paradigms.rules import Mode
 from ..protocols.errors import UserError
+from ..protocols.files import read_table
 from ..protocols.settings import Protocol
 from ..study.channels import find_channels
 from ..study.folder import Run, Study, check_label
@@ -66,7 +67,10 @@ def demo(choice: Choice, sitting: Sitting) -> dict[str, Any]:
     """A virtual participant calibrates and plays. In real time, the protocol is cut down to a few minutes."""
     choice = replace(choice, settings={"display.fullscreen": False, **choice.settings})
     protocol, sitting = choice.load(short=not sitting.fast), _settled(replace(sitting, simulate=True))
-    trained = calibrate(protocol, sitting)
+    skipped = not sitting.fast and "calibration" not in read_table(choice.source).get("demo", {})
+    if skipped:
+        log.info("This calibration takes too long to watch, so it runs on a virtual clock.")
+    trained = calibrate(protocol, replace(sitting, fast=sitting.fast or skipped))
     log.info("%s", trained["verdict"])
     played = play(protocol, sitting, model=trained["model"])
     bids = export(sitting.study, sitting.study / "bids")["bids"]

@@ -144,6 +144,9 @@ class Game:
     def _land(self) -> None:
         self.landed, self.piece = self.piece, frozenset()
         tidy = self.well.suits(self.landed)
+        if self.level.assist and self._credit and (settled := self.well.settled(self.landed)) != self.landed:
+            self.landed = settled
+            self._event("assist", "settle")
         self._credit = min(self._credit + 1, CREDIT) if tidy else max(self._credit - 1, 0)
         self.well = self.well.adding(self.landed)
         layers = len(self.well.full_layers())

@@ -21,7 +21,7 @@ class Game(Section):
     fall: Annotated[float, Field(ge=0, le=20)] = 0.0
     """Layers a second; 0 for the level's."""
     assist: Literal["level", "on", "off"] = "level"
-    """Deal pieces that have a place, and hurry one that is left alone: "on", "off" or by "level"."""
+    """Deal pieces that have a place, settle overhangs, and hurry idle pieces: "on", "off" or by "level"."""
 
     @property
     def chosen(self) -> Level:

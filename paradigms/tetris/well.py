@@ -44,6 +44,11 @@ class Well:
             cells = lower
         return cells
 
+    def settled(self, cells: Cells) -> Cells:
+        """A landed piece after it has broken up, and each of its columns has fallen by itself."""
+        columns = (frozenset(cell for cell in cells if cell[:2] == place[:2]) for place in cells)
+        return frozenset().union(*map(self.landing, columns))
+
     def adding(self, cells: Cells) -> "Well":
         return replace(self, stack=self.stack | cells)
 

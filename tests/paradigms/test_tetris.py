@@ -210,3 +210,8 @@ def test_the_papers_run_ends_at_the_overflow():
 def test_a_game_that_cannot_be_played_is_refused(changes, remedy):
     with pytest.raises(UserError, match=remedy):
         load_protocol("tetris", changes)
+
+
+def test_a_settled_piece_leaves_no_hole_under_it():
+    well = Well(4, 4, 8, frozenset({(0, 0, 0)}))
+    assert well.settled(frozenset({(0, 0, 1), (1, 0, 1), (1, 0, 2)})) == {(0, 0, 1), (1, 0, 0), (1, 0, 1)}
