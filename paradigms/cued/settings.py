@@ -26,7 +26,7 @@ from .feedback.writing import DELETE, symbols_of
 BLINKS = ("blink", "double_blink")
 TASKS = tomllib.loads(Path(__file__).with_name("tasks.toml").read_text(encoding="utf-8"))
 SHORTEST_TASK = 0.5  # seconds
-MOST_ITEMS = 35
+MOST_ITEMS = 23
 
 Element = Literal["cross", "picture", "name", "instruction", "problem", "circle"]
 Words = Annotated[str, Field(pattern=r"\S", max_length=80)]

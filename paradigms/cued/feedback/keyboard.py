@@ -37,7 +37,8 @@ class View:
 class Feedback(Writer):
     def __init__(self, rules: "FeedbackRules") -> None:
         tasks, named = [label for label in rules.classes if label != IDLE], rules.protocol.decoder.command
-        self._task = named if named in tasks else tasks[0]
+        self._tasks = [named] if named in tasks else tasks  # any of them presses the switch
+        self._task = self._tasks[0]  # the one on the screen
         self._meter = Meter(rules.classes, rules.period, LAG)
         task = rules.protocol.task(self._task)
         super().__init__(
@@ -72,10 +73,9 @@ class Feedback(Writer):
             while rules.before(start + seconds):
                 yield replace(view, level=self._level(), elapsed=(rules.frame.time - start) / seconds)
                 meant = previous if rules.before(start + grace) else lit
-                if meant and any(
-                    one.label == self._task for one in of_type(rules.frame.decisions, "decision")
-                ):
-                    rules.emit(Event("command", label=self._task, items=tuple(meant)))
+                heard = [decision.label for decision in of_type(rules.frame.decisions, "decision")]
+                if meant and (pressed := [label for label in heard if label in self._tasks]):
+                    rules.emit(Event("command", label=pressed[0], items=tuple(meant)))
                     return replace(view, lit=meant, pressed=True)
         return None
 
@@ -85,7 +85,8 @@ class Feedback(Writer):
             yield replace(view, level=self._level())
 
     def _level(self) -> float:
-        return self._meter.follow(self.rules.frame)[self._task]
+        levels = self._meter.follow(self.rules.frame)
+        return max(levels[task] for task in self._tasks)
 
 
 def samples(protocol: "Settings") -> list[View]:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ....protocols.events import Event
-from ...palette import BAD, CUE, DIM, MUTED, WHITE
+from ...palette import BAD, CUE, DIM, MUTED, WHITE, Colour
 from ...rules import Frames, Message, Part
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def draw_page(stage: "Stage", page: Page) -> None:
     right = page.right if page.goal else len(page.written)
     spacing = 0.035 if page.separator else 0.004
     if page.goal:
-        colours = [MUTED] * len(page.goal)
+        colours: list[Colour] = [MUTED] * len(page.goal)
         if page.wanted not in (None, DELETE):
             colours[right] = CUE
         stage.text("Copy", LEFT - 0.025, 0.44, 0.026, DIM, align="right")
