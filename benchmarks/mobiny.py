@@ -34,7 +34,8 @@ def main() -> None:
         first, second = zip(*(halves(recording, names) for recording in recordings), strict=True)
         y = np.repeat(LABELS, [len(windows) for windows in first])
         for selection in SELECTIONS:
-            decoder = Mobiny(selection, recordings[0].sfreq, names).fit(np.vstack(first), y)
+            decoder = Mobiny(selection, recordings[0].sfreq, names)
+            decoder.fit(np.vstack(first), y, groups=y)  # each class is one trial
             right = {label: decoder.predict(X) == label for label, X in zip(LABELS, second, strict=True)}
             counts = ", ".join(f"{label} {hits.sum()}/{len(hits)}" for label, hits in right.items())
             balanced = np.mean([hits.mean() for hits in right.values()])

@@ -15,7 +15,7 @@ FEWEST_COMPONENTS = 4  # with fewer, a component holds too much brain to be remo
 NEAR_EYES = r"fp[12z]|af[3478z]|f[789]|f10|.*eog.*"
 SLOW = 5.0  # Hz; eyes and movements have most of their power below this
 SPIKY = 5.0  # excess kurtosis; a sustained rhythm has about 0
-MUSCLE = 1.5  # density from 30 to 90 Hz over that from 7 to 20 Hz; the brain's is well under 1
+MUSCLE = 2.0  # density at 30-90 Hz over that at 7-20 Hz; white noise has 1, and the brain far less
 
 
 def ica_cleaning(
