@@ -8,12 +8,16 @@ import numpy as np
 
 from ..decode.switch import Latch
 from ..decode.windows import STEP
+from ..protocols.errors import UserError
 from ..protocols.events import Event
 
 GRACE = 0.5  # seconds after an effort in which a command still belongs to it
 BRIEF = 1.0  # seconds that an effort of no duration is taken to last
 RATES = np.geomspace(0.01, 30, 36)  # false activations a minute for which a model holds a threshold
 LEVELS = 40  # thresholds that are tried
+STEADY = 6  # activations: enough for their count to say something
+FADING = 8  # windows after the grace whose smoothed evidence still reaches back into the effort
+FEWEST = 25  # windows of no-control; with fewer, those that fade from an effort must serve too
 
 Span = tuple[float, float]
 
@@ -66,8 +70,7 @@ class Trace:
     idle: np.ndarray  # whether a command here would be false
 
     def fired(self, threshold: float, release: float) -> np.ndarray:
-        latch = Latch(release)
-        return np.array([latch.step(each, threshold) for each in self.evidence.tolist()], bool)
+        return _fired(self.evidence, threshold, release)
 
 
 def trace_scores(traces: Sequence[Trace], fired: Sequence[np.ndarray]) -> dict[str, Any]:
@@ -94,22 +97,42 @@ def curve(traces: Sequence[Trace], release: float) -> list[dict[str, Any]]:
 
 
 def idle_evidence(traces: Sequence[Trace]) -> np.ndarray:
-    return np.concatenate([trace.evidence[trace.idle & np.isfinite(trace.evidence)] for trace in traces])
+    """The evidence in no-control, end to end, without the moments in which it still holds an effort."""
+    parts = []
+    for trace in traces:
+        fading = np.convolve(np.isfinite(trace.effort), np.ones(FADING + 1))[: len(trace.idle)] > 0
+        parts.append(trace.evidence[trace.idle & ~fading & np.isfinite(trace.evidence)])
+    idle = np.concatenate(parts)
+    if len(idle) < FEWEST:
+        idle = np.concatenate([trace.evidence[trace.idle & np.isfinite(trace.evidence)] for trace in traces])
+    if not len(idle):
+        raise UserError("There is no clean rest to set the switch's threshold on; add a recording of rest.")
+    return idle
 
 
 def thresholds(traces: Sequence[Trace], release: float) -> list[float]:
-    """For each of `RATES`, the lowest threshold at which no more false activations are to be expected.
+    """For each of `RATES`, the threshold at which no-control is expected to fire so often.
 
-    A threshold just above the k-th highest false activation in T minutes is passed k / T times a minute on
-    new signal. Rates under 1 / T were never seen, and follow the tail of a Gaussian process (Rice 1945).
+    A threshold just above the k-th highest activation in T minutes is passed k / T times a minute on new
+    signal. The very highest are a matter of luck, so for those the time spent above the threshold is made
+    proportional to k. Rates under 1 / T were never seen, and follow a Gaussian process's tail (Rice 1945).
     """
     idle = idle_evidence(traces)
-    usual, minutes = float(np.median(idle)), len(idle) * STEP / 60
+    usual, expected = float(np.median(idle)), RATES * len(idle) * STEP / 60
     spread = float(np.quantile(idle, 0.84)) - usual
     levels = np.linspace(usual, idle.max() + 1e-6, LEVELS)
-    counts = [sum(np.sum(trace.fired(level, release) & trace.idle) for trace in traces) for level in levels]
+    counts = [_fired(idle, level, release).sum() for level in levels.tolist()]
     counts = np.maximum.accumulate(counts[::-1])[::-1]  # a threshold so low that it never resets is no use
-    ranks = np.arange(1, counts[0] + 2)
-    seen = np.interp(RATES * minutes, ranks, levels[[np.argmax(counts < rank) for rank in ranks]])
-    unseen = np.maximum(-np.log(RATES * minutes), 0)
-    return (usual + np.sqrt((seen - usual) ** 2 + 2 * spread**2 * unseen)).tolist()
+    ranks = np.arange(1, max(counts[0], 1) + 1)
+    peaks = levels[[np.argmax(counts < rank) for rank in ranks]]
+    steady = min(STEADY, len(ranks))
+    above = np.mean(idle > peaks[steady - 1]) * np.clip(expected, 1, steady) / steady
+    seen = np.where(expected < steady, np.quantile(idle, 1 - above), np.interp(expected, ranks, peaks))
+    unseen = np.maximum(-np.log(expected), 0)
+    table = usual + np.sqrt((seen - usual) ** 2 + 2 * spread**2 * unseen) + 1e-6
+    return np.maximum.accumulate(table[::-1])[::-1].tolist()
+
+
+def _fired(evidence: np.ndarray, threshold: float, release: float) -> np.ndarray:
+    latch = Latch(release)
+    return np.array([latch.step(each, threshold) for each in evidence.tolist()], bool)

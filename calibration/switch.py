@@ -24,7 +24,7 @@ from .self_paced import BRIEF, GRACE, RATES, Trace, curve, idle_evidence, thresh
 AFTERMATH = 0.5  # seconds after an effort in which the signal is neither effort nor rest
 BLOCK = 10.0  # seconds of no-control that count as one trial
 MOST_IDLE = 4  # no-control windows learnt from, for each window of effort; more add little but memory
-SMOOTHING = (3, 7)  # the fewest and most windows that are averaged
+SMOOTHING = (3, 5)  # the fewest and most windows that are averaged
 VOUCH = 3  # false activations that the held-out rest must have room for, to vouch for their rate
 
 

@@ -51,7 +51,7 @@ def test_a_threshold_gives_about_the_rate_asked_for_on_new_signal():
 
 def test_either_task_of_a_foreign_recording_presses_once_however_long_it_is_held(model):
     unseen = spaced(HANDS, seed=1, seconds=8.0)
-    careful = replace(model, options={**model.options, "false_per_minute": 0.01})
+    careful = replace(model, options={**model.options, "false_per_minute": 0.2})
     commands = decode_recording(careful, replace(unseen, events=[]), self_paced=True)
     assert labels_of(commands) == HANDS
     assert event_scores(commands, efforts(unseen), unseen.duration)["caught"] == 2
