@@ -54,7 +54,8 @@ def _trials(recording: Recording, file: int) -> list[_Trial]:
 def _with_file(trials: Sequence[_Trial]) -> str | None:
     labels, classes = np.unique([trial.label for trial in trials], return_inverse=True)
     counts = np.zeros((len(labels), trials[-1].file + 1))
-    np.add.at(counts, (classes, [trial.file for trial in trials]), 1)
+    for index, trial in zip(classes, trials, strict=True):
+        counts[index, trial.file] += 1
     found = []
     for pair in combinations(range(len(labels)), 2):
         table = counts[list(pair)]
