@@ -1,8 +1,11 @@
 """The settings that every protocol has. Each paradigm adds its own sections in its folder."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
+
+if TYPE_CHECKING:
+    from .flicker import Target
 
 MONTAGE = "colin27_1005"  # MNE's template of 10-05 electrode names and positions
 
@@ -113,6 +116,13 @@ class Protocol(Section):
     def needs_eeg(self) -> bool:
         """False where the keyboard plays."""
         return True
+
+    def targets(self) -> "list[Target]":
+        """What flickers, and how."""
+        return []
+
+    def check_screen(self, rate: float, vsync: bool, real: bool) -> None:
+        """Raise UserError if this screen cannot show the protocol, to a `real` participant or a virtual one."""
 
     def check_files(self) -> None:
         """Raise UserError if a file that the settings name cannot be used. Needs no display."""
