@@ -4,6 +4,8 @@ Each estimator takes (..., n_times) and gives (..., order): the weights that pre
 1, 2, … samples before it, after the window's mean is removed. A flat window gives zeros.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..protocols.errors import UserError
@@ -11,7 +13,7 @@ from ..protocols.errors import UserError
 
 def burg(X: np.ndarray, order: int) -> np.ndarray:
     """Burg's estimate, which is always a stable model."""
-    return from_reflections(reflections(X, order))
+    return next(burg_orders(reflections(X, order), range(order, order + 1)))
 
 
 def reflections(X: np.ndarray, order: int) -> np.ndarray:
@@ -21,12 +23,14 @@ def reflections(X: np.ndarray, order: int) -> np.ndarray:
     return burg_rows(_rows(X, order), order).reshape(*X.shape[:-1], order)
 
 
-def from_reflections(coefficients: np.ndarray) -> np.ndarray:
-    """The weights that reflection coefficients (..., order) stand for."""
+def burg_orders(lattice: np.ndarray, orders: range) -> Iterator[np.ndarray]:
+    """The weights at each of these rising orders, from `reflections`, which are overwritten."""
     from .autoregression_loops import levinson_rows
 
-    rows = np.array(coefficients, float, order="C").reshape(-1, coefficients.shape[-1])
-    return levinson_rows(rows).reshape(coefficients.shape)
+    rows, known = lattice.reshape(-1, lattice.shape[-1]), 0
+    for order in orders:
+        yield levinson_rows(rows, known, order)[:, :order].copy().reshape(*lattice.shape[:-1], order)
+        known = order
 
 
 def least_squares(X: np.ndarray, order: int) -> np.ndarray:

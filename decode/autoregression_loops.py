@@ -46,10 +46,10 @@ def burg_rows(rows: np.ndarray, order: int) -> np.ndarray:
 
 
 @compiled
-def levinson_rows(rows: np.ndarray) -> np.ndarray:
-    """Turn reflection coefficients into weights, in place."""
+def levinson_rows(rows: np.ndarray, known: int, order: int) -> np.ndarray:
+    """In place, raise the weights in the first `known` columns to `order`, by the reflections after them."""
     for row in rows:
-        for lag in range(1, len(row)):
+        for lag in range(known, order):
             reflection = row[lag]
             for low in range((lag + 1) // 2):
                 near, far = row[low], row[lag - 1 - low]

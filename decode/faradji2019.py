@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..protocols.events import IDLE
-from .autoregression import burg, from_reflections, reflections, towards_rate
+from .autoregression import burg, burg_orders, reflections, towards_rate
 from .channel_search import Cost, Moments, misfit, whitener
 from .estimator import Decoder
 
@@ -110,8 +110,8 @@ class Faradji2019(Decoder):
         """The least cost, its order, and the last order tried."""
         lattice = np.stack([reflections(X[:, row], orders[-1]) for row in rows], axis=1)
         tried = []
-        for order in orders:
-            moments = Moments(from_reflections(lattice[..., :order]), y, folds)
+        for order, features in zip(orders, burg_orders(lattice, orders), strict=True):
+            moments = Moments(features, y, folds)
             tried.append((cost(moments.predictions(self.shrinkage)), order))
             if self._enough(tried[-1][0]):
                 break

@@ -10,7 +10,7 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from statsmodels.regression.linear_model import burg as peer_burg
 
 from bciloop.decode import Model, faradji2019, huan2004
-from bciloop.decode.autoregression import adaptive, burg, from_reflections, least_squares, reflections
+from bciloop.decode.autoregression import adaptive, burg, burg_orders, least_squares, reflections
 from bciloop.decode.channel_search import Moments
 from bciloop.decode.commands import class_scores
 from bciloop.decode.faradji2019 import Faradji2019, inner_folds, ranking
@@ -39,7 +39,8 @@ def test_burg_agrees_with_statsmodels(order):
     X = 1e-5 * process(2, 3, 500) + 0.01
     expected = np.apply_along_axis(lambda row: peer_burg(row, order)[0], 2, X)
     np.testing.assert_allclose(burg(X, order), expected, rtol=0, atol=1e-9)
-    np.testing.assert_allclose(from_reflections(reflections(X, 140)[..., :order]), expected, atol=1e-9)
+    by_order = list(burg_orders(reflections(X, 140), range(1, 141)))
+    np.testing.assert_allclose(by_order[order - 1], expected, atol=1e-9)
 
 
 def test_least_squares_is_a_regression_on_the_past():
