@@ -4,20 +4,27 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
+from scipy.special import logit
 
 from ...decode.model import Model
+from ...decode.switch import Latch
 from ...decode.windows import STEP
 from ...protocols.events import IDLE, Event, of_type
 from ...study.recording import Recording
 from ..outcome import Attempts, attempts
-from ..self_paced import GRACE
+from ..self_paced import GRACE, LEVELS, event_scores
 from .accuracy import live_summary, percent
 from .page import Html, clock, join, note, section, spoken, table, tag, tiles
 from .plots import BLUE, GREY, INK, ORANGE, plot
 
 Scores = Mapping[str, Any]  # as `self_paced.event_scores` gives them
 DELETE = "<"
+REPLAYED = (
+    " The curve replays this run's evidence at other thresholds. It is only a guide: the person would have "
+    "reacted to other commands."
+)
 HELD_OUT = (
     " All figures are from held-out signal; TPR and FPR are before smoothing and debounce. The chosen point "
     "can lie off the curve, since each fold's threshold was set without that fold."
@@ -29,7 +36,9 @@ def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
         return None
     runs = [] if model else [run for recording in recordings if (run := attempts(recording.events))]
     commands = [label for label in model.settings.get("classes", ()) if label != IDLE] if model else []
-    points = [one for one in scores.get("curve", ()) if None not in (one["share"], one["false_per_minute"])]
+    replayed = _replayed(recordings[0].events, runs[0]) if len(runs) == len(recordings) == 1 else []
+    curve = scores.get("curve", replayed)
+    points = [one for one in curve if None not in (one["share"], one["false_per_minute"])]
     return section(
         "Self-paced, event by event",
         tag("p", "The command is ", tag("b", ", ".join(map(spoken, commands))), ".") if commands else None,
@@ -42,10 +51,34 @@ def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
             f"An attempt is caught if its command comes during it or within {GRACE:g} s after. A command "
             "outside every attempt is false, and is counted against the time outside them. The papers' TPR "
             f"and FPR hide how often that is: at {1 / STEP:g} outputs a second, an FPR of 1 % is "
-            f"{0.6 / STEP:g} false activations a minute." + (HELD_OUT if model else "")
+            f"{0.6 / STEP:g} false activations a minute."
+            + (HELD_OUT if model else REPLAYED if points else "")
         ),
         _candidates(model.validation.get("commands", ())) if model else None,
     )
+
+
+def _replayed(events: Sequence[Event], run: Attempts) -> list[Scores]:
+    """A one-task switch's curve from its meter, which shows one half at the threshold in use.
+
+    There is none unless that threshold gives about the commands that were really given.
+    """
+    meters = of_type(events, "meter")
+    if not meters or any(meter.items[1:] != (IDLE,) for meter in meters):
+        return []
+    times = np.array([meter.onset for meter in meters])
+    evidence = logit(np.clip([float(meter.extra["shares"].split()[0]) for meter in meters], 5e-4, 1 - 5e-4))
+    usual = float(np.median(evidence))
+
+    def fired(threshold: float) -> list[float]:
+        latch = Latch(usual)
+        return times[[latch.step(each, threshold) for each in evidence.tolist()]].tolist()
+
+    given = len(run.right) + len(run.false)
+    if abs(len(fired(0)) - given) > given / 10:
+        return []
+    levels = [0.0, *np.linspace(usual, evidence.max() + 1e-6, LEVELS).tolist()]
+    return [{"threshold": level, **event_scores(fired(level), run.efforts, run.duration)} for level in levels]
 
 
 def _figures(scores: Scores, unit: str | None) -> list[tuple[str, str]]:

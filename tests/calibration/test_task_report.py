@@ -93,3 +93,17 @@ def test_a_theta_task_is_shown_where_it_is():
         recording.data[3, span] += 5e-6 * np.sin(2 * np.pi * 5 * np.arange(span.stop - span.start) / SFREQ)
     band, channel, decibels = erd([recording]).strongest("sums")
     assert (band, channel) == ("Theta", "Pz") and decibels > 6
+
+
+def test_a_live_switch_gets_a_curve_only_if_its_meter_explains_its_commands():
+    events = [
+        Event("intent", 0, label="rest"),
+        Event("intent", 10, label="sums"),
+        Event("intent", 14, label="rest"),
+    ]
+    for step in range(150):
+        shares = "0.9 0.1" if 55 <= step < 70 else "0.4 0.6" if 100 <= step < 110 else "0.1 0.9"
+        events.append(Event("meter", step / 5, items=("sums", "rest"), extra={"shares": shares}))
+    events.append(Event("decision", 11.2, label="sums"))
+    assert "The curve replays" in text_of(events)
+    assert "The curve replays" not in text_of([*events, Event("decision", 20.2, label="sums")])
