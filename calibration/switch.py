@@ -245,7 +245,7 @@ class _Attempt:
         taught = heard & (run.labels != "")
         for group in np.unique(run.groups[taught]):
             at = np.flatnonzero(taught & (run.groups == group))
-            self.answers.append(_Answer(run.folds[at[0]], run.labels[at[0]] != IDLE, raw[at]))
+            self.answers.append(_Answer(int(run.folds[at[0]]), run.labels[at[0]] != IDLE, raw[at]))
 
 
 def _label(model: Model, recording: Recording, trials: Sequence[Event], commands: Collection[str]) -> _Run:
