@@ -68,6 +68,11 @@ def in_words(result: Any) -> str:
         )
     elif "decisions" in result:
         lines.append(f"Decisions: {result['decisions']}.")
+    if (events := result.get("self_paced")) and events["false_per_minute"] is not None:
+        lines.append(
+            f"Self-paced: {events['caught']} of {events['events']} efforts caught, "
+            f"with {events['false_per_minute']:.1f} false activations a minute."
+        )
     if "score" in result:
         lines.append(f"Score: {result['score']:g}.")
     lines += [f"{key.replace('_', ' ') + ':':12} {result[key]}" for key in PATHS if result.get(key)]

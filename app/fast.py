@@ -64,9 +64,11 @@ class _VirtualLab:
 
 
 def run_fast(job: Job) -> None:
+    rules = job.rules(job.period, vsync=False)
     with XdfWriter(Path(job.recording)) as writer:
         lab = _VirtualLab(job, writer)
         lab.sleep(0.5)
-        screen = loop.NoScreen(lambda: lab.now, lab.sleep)
-        loop.run(job.rules(screen.period), screen, lab.publish, lab.receive, about=job.about())
+        loop.run(
+            rules, loop.NoScreen(lambda: lab.now, lab.sleep), lab.publish, lab.receive, about=job.about()
+        )
         lab.sleep(0.2)

@@ -21,7 +21,18 @@ from ..study.recording import Recording
 from ..study.tables import write_events
 from .options import Source
 
-HEADLINE = ("accuracy", "correct", "count", "chance", "interval", "above_chance", "verdict")
+HEADLINE = (
+    "accuracy",
+    "correct",
+    "count",
+    "chance",
+    "interval",
+    "above_chance",
+    "verdict",
+    "classes",
+    "warnings",
+    "self_paced",
+)
 
 
 def train_model(
@@ -41,7 +52,7 @@ def train_model(
 
 
 def describe_model(model: Model, path: Path) -> dict[str, Any]:
-    headline = {key: model.validation.get(key) for key in HEADLINE}
+    headline = {key: model.validation[key] for key in HEADLINE if key in model.validation}
     return {
         **headline,
         "decoder": model.decoder,
@@ -53,16 +64,21 @@ def describe_model(model: Model, path: Path) -> dict[str, Any]:
 def decode_file(model: Path, path: Path, out: Path, source: Source, *, self_paced: bool) -> dict[str, Any]:
     check_output(out, "decisions")
     trained, recording = Model.load(model), source.read(path)
-    return describe_decisions(decode_recording(trained, recording, self_paced=self_paced), recording, out)
+    decisions = decode_recording(trained, recording, self_paced=self_paced)
+    return describe_decisions(
+        decisions, recording, out, trained.settings.get("classes", []) if self_paced else []
+    )
 
 
-def describe_decisions(decisions: list[Event], recording: Recording, out: Path | None) -> dict[str, Any]:
+def describe_decisions(
+    decisions: list[Event], recording: Recording, out: Path | None, commands: Sequence[str] = ()
+) -> dict[str, Any]:
     """Write them to `out`, if given, and score them against the recording's labels, if it has any."""
     if out:
         write_events(out, decisions)
     others = [event for event in recording.events if event.trial_type != "decision"]
     return {
-        **outcome(sorted(others + decisions, key=lambda event: event.onset)),
+        **outcome(sorted(others + decisions, key=lambda event: event.onset), commands=commands),
         "labels": [decision.label for decision in decisions],
         "simulated": recording.simulated,
         **({"out": out.resolve()} if out else {}),

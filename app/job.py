@@ -29,11 +29,17 @@ class Job:
     peers: list[str] = field(default_factory=list)
     token: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
 
-    def rules(self, period: float) -> "Rules[Any]":
+    @property
+    def period(self) -> float:
+        """Seconds between frames where there is no screen."""
+        return 1 / self.protocol["display"].get("rate", 60)
+
+    def rules(self, period: float, vsync: bool) -> "Rules[Any]":
         from ..paradigms import restore_protocol, rules_class
 
         protocol = restore_protocol(self.protocol)
         attended = not (self.headless or self.virtual)
+        protocol.check_screen(1 / period, vsync, real=attended)
         return rules_class(protocol)(
             protocol, self.mode, seed=self.seed, period=period, attended=attended, classes=self.classes
         )

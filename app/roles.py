@@ -54,7 +54,7 @@ def paradigm(job: Job, line: Line) -> None:
         screen = Window(restore_protocol(job.protocol), local_clock)
     with closing(screen):
         decisions = Inlet(own(DECISIONS, job.token)).events if job.model else tuple
-        rules, about = job.rules(screen.period), job.about()
+        rules, about = job.rules(screen.period, screen.vsync), job.about()
         line.ready()
         loop.run(
             rules,

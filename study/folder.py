@@ -87,6 +87,11 @@ class Run:
     def model(self, decoder: str) -> Path:
         return self.folder / f"model-{decoder}.npz"
 
+    @property
+    def untrained_model(self) -> Path:
+        """What a play with no calibration decoded with."""
+        return self.folder / "untrained.npz"
+
     def models(self) -> list[Path]:
         return sorted(self.folder.glob("model-*.npz"))
 

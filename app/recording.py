@@ -1,0 +1,103 @@
+"""Recording one run: the last checks, its folder and log, and then the run itself."""
+
+import logging
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from ..acquisition.headers import VIRTUAL_EEG
+from ..acquisition.inlets import own
+from ..decode.model import Model
+from ..protocols.errors import UserError
+from ..protocols.settings import Protocol
+from ..study.channels import find_channels
+from ..study.folder import Run, Study
+from ..study.header import Header
+from .checks import probe_amplifier, virtual_header
+from .fast import run_fast
+from .job import Job
+from .options import Sitting
+from .supervisor import run_live
+
+log = logging.getLogger(__name__)
+
+
+def connect(protocol: Protocol, sitting: Sitting) -> tuple[str, Header]:
+    """The amplifier's LSL query (empty for the virtual participant) and header."""
+    protocol.check_files()
+    return ("", virtual_header(protocol)) if sitting.simulate else probe_amplifier(sitting.source)
+
+
+def record(
+    protocol: Protocol,
+    sitting: Sitting,
+    amplifier: tuple[str, Header],
+    model: Model | None = None,
+    model_path: Path | None = None,
+) -> Run:
+    """Play with `model`, or calibrate without one. A model that has no file yet is kept with the run."""
+    study, (query, header) = Study(sitting.study), amplifier
+    find_channels(
+        model.channels if model else protocol.decoder.channels,
+        header.channels(),
+        f"the stream {header.name!r}",
+    )
+    if model and model.provenance.get("simulated") and not header.simulated:
+        log.warning("This model was trained on simulated EEG, so it will not work for a real participant.")
+
+    mode = "play" if model else "calibrate"
+    about = {"mode": mode, "seed": sitting.seed, "simulated": header.simulated}
+    if model_path:  # relative where it can be, so that the study can be moved
+        inside = model_path.is_relative_to(study.root)
+        about["model"] = (model_path.relative_to(study.root) if inside else model_path).as_posix()
+    run = study.new_run(sitting.subject, sitting.session, protocol, **about)
+    if model and not model_path:
+        model.save(model_path := run.untrained_model)
+    job = Job(
+        protocol=protocol.model_dump(mode="json"),
+        mode=mode,
+        subject=sitting.subject,
+        seed=sitting.seed or 0,
+        virtual=sitting.simulate,
+        headless=sitting.headless,
+        recording=str(run.recording),
+        model=str(model_path or ""),
+        classes=list(model.settings.get("classes", [])) if model else [],
+        labels=list(header.labels),
+        units=list(header.units),
+        peers=[] if sitting.simulate else list(sitting.source.peers),
+    )
+    with _tidying(run), _logging_to(run.log):
+        log.info("%s %s with subject %s.", "Playing" if model else "Calibrating", protocol.name, run.subject)
+        if sitting.fast:
+            run_fast(job)
+        else:
+            run_live(replace(job, eeg=query or own(VIRTUAL_EEG, job.token)), run.log)
+    return run
+
+
+@contextmanager
+def _tidying(run: Run) -> Iterator[None]:
+    """A run that is refused before it records leaves no folder, unless its log is needed."""
+    try:
+        yield
+    except (UserError, KeyboardInterrupt) as error:
+        if not run.recording.exists() and str(run.log) not in str(error):
+            shutil.rmtree(run.folder)
+        elif isinstance(error, KeyboardInterrupt):
+            log.warning("What was recorded is kept in %s.", run.folder)
+        raise
+
+
+@contextmanager
+def _logging_to(path: Path) -> Iterator[None]:
+    handler = logging.FileHandler(path, encoding="utf-8")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    logging.getLogger("bciloop").addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger("bciloop").removeHandler(handler)
+        handler.close()
