@@ -99,7 +99,7 @@ def test_protocols_print_as_they_load_and_their_demos_take_under_three_minutes(n
     (path := tmp_path / "copy.toml").write_text(to_toml(protocol), encoding="utf-8")
     assert load_protocol(path) == protocol == restore_protocol(protocol.model_dump(mode="json"))
     short = load_protocol(name, short=True)
-    assert sum(span for mode in ("calibrate", "play") for _, span in perform(short, mode)[0]) < 170
+    assert sum(span for mode in ("calibrate", "play") for _, span in perform(short, mode)[0]) < 155
 
 
 def answering(wrong=(), confidence=0.95):
@@ -122,8 +122,10 @@ def labels(events, trial_type):
 
 
 def test_morse_with_a_third_task_for_the_gap_is_plain_morse():
-    _, events = perform(load_protocol("morse", {"play.text": "so"}), "play", ("rest", *PAIR), answering())
-    assert labels(events, "command") == ["cube"] * 3 + ["rest"] + ["subtraction"] * 3 + ["rest"]
+    _, events = perform(
+        load_protocol("morse", {"play.text": "so"}), "play", ("rest", *PAIR, "feet"), answering()
+    )
+    assert labels(events, "command") == ["cube"] * 3 + ["feet"] + ["subtraction"] * 3 + ["feet"]
     assert of_type(events, "feedback")[-1].extra["text"] == "SO"
 
 
@@ -146,7 +148,9 @@ def test_an_unsure_choice_is_asked_again(confidence, trials):
 
 def test_mental_tasks_plays_morse_with_two_tasks_and_the_menu_with_more():
     protocol = load_protocol("mental-tasks")
-    assert labels(perform(protocol, "play", PAIR, answering())[1], "feedback") == ["H", "I"]
+    _, events = perform(protocol, "play", (*PAIR, "rest"), answering())
+    assert labels(events, "feedback") == ["H", "I"]
+    assert set(labels(events, "command")) == set(PAIR)
     _, events = perform(protocol, "play", (*PAIR, "feet"), answering({1}))
     assert labels(events, "feedback")[1:] == ["<", "Water", "Music", "Yes"]
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ....protocols.events import IDLE
 from . import menu, morse
 from .choosing import Chooser, View
 
@@ -14,7 +15,7 @@ SELF_PACED = False
 
 
 def Feedback(rules: "FeedbackRules") -> Chooser:
-    return (morse if len(rules.classes) == 2 else menu).Feedback(rules)
+    return (morse if len(set(rules.classes) - {IDLE}) <= 2 else menu).Feedback(rules)
 
 
 def samples(protocol: "Settings") -> list[View]:

@@ -46,8 +46,9 @@ def tree(labels: Sequence[str], code: str = "") -> Node:
 
 class Feedback(Chooser):
     def __init__(self, rules: "FeedbackRules") -> None:
-        labels = sorted(rules.classes, key=lambda label: label == IDLE)
-        labels = labels[:2] + labels[2:][-1:]  # rest makes the most natural gap
+        # A model keeps rest however poorly it is told from the tasks, so it is only a last resort.
+        tasks = [label for label in rules.classes if label != IDLE]
+        labels = tasks[:3] if len(tasks) > 1 else [*tasks, IDLE]
         super().__init__(
             rules,
             tree(labels),
