@@ -77,8 +77,11 @@ def play(
 def demo(choice: Choice, sitting: Sitting) -> dict[str, Any]:
     """A virtual participant calibrates and plays. In real time, the protocol is cut down to a few minutes."""
     choice = replace(choice, settings={"display.fullscreen": False, **choice.settings})
-    protocol, sitting = choice.load(short=not sitting.fast), _settled(replace(sitting, simulate=True))
-    skipped = not sitting.fast and "calibration" not in read_table(choice.source).get("demo", {})
+    cuts = read_table(choice.source).get("demo")
+    cuts = cuts if isinstance(cuts, dict) else {}
+    protocol = choice.load(short=not sitting.fast or "oversized" in cuts)
+    sitting = _settled(replace(sitting, simulate=True))
+    skipped = not sitting.fast and ("calibration" not in cuts or "oversized" in cuts)
     if skipped:
         log.info("This calibration takes too long to watch, so it runs on a virtual clock.")
     trained = calibrate(protocol, replace(sitting, fast=sitting.fast or skipped))

@@ -1,9 +1,10 @@
 """Warnings that something other than the tasks could tell the classes apart: file, time, mains or muscle."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
+from typing import Any
 
 import numpy as np
 from scipy import fft, stats
@@ -225,3 +226,9 @@ def _p_text(p: float) -> str:
 
 def _percent(share: float) -> str:
     return f"{100 * share:.0f} %"
+
+
+def confounded(validation: Mapping[str, Any]) -> bool:
+    """Stretches of a single trial count too: they cannot tell a task from its time."""
+    warnings = validation.get("warnings", ())
+    return validation.get("split") == "stretch" or any("confound" in warning for warning in warnings)

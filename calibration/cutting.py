@@ -6,10 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from sklearn.utils.validation import has_fit_parameter
 
 from ..decode.bank import covariances, robust_mean
-from ..decode.estimator import Decoder
+from ..decode.estimator import Decoder, fit_grouped
 from ..decode.model import Model
 from ..decode.windows import STEP, UNMARKED, Windows, trial_weights
 from ..protocols.errors import UserError
@@ -121,8 +120,9 @@ def fit(model: Model, estimator: Decoder, X: np.ndarray, y: np.ndarray, groups: 
     """A fitted copy, told of the channels, the rate and each window's trial if it asks for them."""
     fresh: Any = estimator.fresh()
     known = {"channels": list(model.settings["channels"]), "sfreq": model.settings["rate"]}
-    fresh.set_params(**{key: value for key, value in known.items() if key in fresh.get_params(deep=False)})
-    return fresh.fit(X, y, **({"groups": groups} if has_fit_parameter(fresh, "groups") else {}))
+    paths = {path: path.removeprefix("decoder__") for path in fresh.get_params()}  # also in an AnyTask
+    fresh.set_params(**{path: known[key] for path, key in paths.items() if key in known})
+    return fit_grouped(fresh, X, y, groups)
 
 
 def fit_trials(model: Model, estimator: Decoder, trials: Sequence[Trial]) -> Decoder:

@@ -19,7 +19,7 @@ from ..protocols.events import BLINKS, of_type
 from ..study.recording import Recording
 from .blinks import fit_blinks
 from .classes import HeldOut, confusion, fit_sharpness, fit_threshold, pair_table, table_summary, validate
-from .confounds import confound_warnings
+from .confounds import confound_warnings, confounded
 from .cutting import FOLDS, Trial, cut, fit_trials, stretch_warnings, timed_trials, with_stretches
 from .switch import train_switch
 
@@ -59,6 +59,11 @@ def train_rhythms(model: Model, recipe: Recipe, recordings: Sequence[Recording])
     if notes := getattr(model.estimators["rhythm"], "notes_", None):
         model.validation["notes"] = notes
     model.validation["warnings"] += confound_warnings(recordings, model.channels)
+    if confounded(validation := model.validation) and validation["above_chance"]:
+        validation["verdict"] = (
+            f"Confounded: {validation['correct']} of {validation['count']} held-out trials came out right, "
+            "but perhaps not because of the tasks. Deal with the warnings before relying on that."
+        )
     for warning in model.validation["warnings"]:
         log.warning("%s", warning)
     _add_blinks(model, recordings)

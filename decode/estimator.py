@@ -4,6 +4,7 @@ from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.utils.validation import has_fit_parameter
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
@@ -35,6 +36,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def predict(self, X: np.ndarray) -> np.ndarray:
         scores = self.decision_function(X)
         return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]
+
+
+def fit_grouped(decoder: Any, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None) -> Decoder:
+    """Fit it, and say which trial each epoch is from if it asks."""
+    return decoder.fit(X, y, **({"groups": groups} if has_fit_parameter(decoder, "groups") else {}))
 
 
 def two_classes(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

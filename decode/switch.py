@@ -9,7 +9,7 @@ import numpy as np
 
 from ..protocols.events import IDLE
 from .commands import class_scores, probabilities
-from .estimator import Decoder
+from .estimator import Decoder, fit_grouped
 
 DEBOUNCE = 2  # windows in a row for which the evidence must pass the threshold
 RESET = 3  # windows in a row for which it must then fall back, before the switch can fire again
@@ -74,10 +74,13 @@ class AnyTask(Decoder):
     def __init__(self, decoder: Decoder) -> None:
         self.decoder = decoder
 
-    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+    def fit(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None = None) -> Self:
         self.classes_, busy = np.unique(y), y != IDLE
-        self.detector_ = self.decoder.fresh().fit(X, busy)
-        self.namer_ = self.decoder.fresh().fit(X[busy], y[busy])
+        self.detector_ = fit_grouped(self.decoder.fresh(), X, np.where(busy, "task", IDLE), groups)
+        self.namer_ = fit_grouped(
+            self.decoder.fresh(), X[busy], y[busy], None if groups is None else groups[busy]
+        )
+        self.notes_ = getattr(self.detector_, "notes_", None)
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:

@@ -34,7 +34,7 @@ def load_protocol(
         raise UserError(f'{source} names no paradigm; start it with a line such as extends = "speller".')
     demo = table.pop("demo", {})
     if short and isinstance(demo, dict):
-        table = files.merge(table, demo)
+        table = files.merge(table, {key: value for key, value in demo.items() if key != "oversized"})
     schema = _part(str(table["paradigm"]), "settings", "Settings")
     return files.validate(files.override(table, settings or {}, schema), schema)
 

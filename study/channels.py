@@ -10,12 +10,14 @@ from ..protocols.settings import MONTAGE
 
 OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 REFERENCES = r"ref|le|re|avg|av|ar|car|a1|a2|m1|m2|a1a2|m1m2"
+EAR_TO_EAR = r"[am][12]\s*-\s*[am][12]"  # the difference of two references, which is no scalp channel
 KINDS = {
     "eog": r"eog|^(?:heo|veo|loc|roc)$",
     "ecg": r"e[ck]g",
     "emg": r"emg",
     "stim": r"^(?:sti|trg|trig|status|marker|event)",
-    "misc": r"^(?:acc|gyr|aux|misc|counter|packet|battery|photo|time|sample|validation|resp|gsr|temp)|aux$",
+    "misc": r"^(?:acc|gyr|aux|misc|counter|packet|battery|photo|time|sample|validation|resp|gsr|temp)|aux$"
+    rf"|\b{EAR_TO_EAR}$",
 }
 
 
@@ -36,7 +38,8 @@ def _standard_names() -> dict[str, str]:
 def standard_name(label: str) -> str:
     """`EEG Fp1-Ref` is Fp1, `Fc5.` is FC5 and T3 is T7. A bipolar pair stays a pair; unknown labels stay."""
     bare = re.sub(r"^eeg[\s_:-]+", "", label.strip().strip(".").lower())
-    bare = re.sub(rf"\s*[-:]\s*(?:{REFERENCES})$", "", bare)
+    if not re.fullmatch(EAR_TO_EAR, bare):
+        bare = re.sub(rf"\s*[-:]\s*(?:{REFERENCES})$", "", bare)
     parts = [_standard_names().get(OLD_NAMES.get(part, part)) for part in re.split(r"\s*-\s*", bare)]
     known = [part for part in parts if part]
     return "-".join(known) if len(known) == len(parts) else label.strip()

@@ -26,11 +26,6 @@ def evidence(summary: Summary) -> str:
     return f"{counts}; interval {interval(summary)}; chance {percent(summary['chance'])}"
 
 
-def confounded(summary: Summary) -> bool:
-    """Stretches of a single trial count too: they cannot tell a task from its time."""
-    return summary.get("split") == "stretch" or any("confound" in one for one in summary.get("warnings", ()))
-
-
 def accuracy_tiles(summary: Summary, what: str, *more: tuple[str, str]) -> Html:
     return tiles(
         (percent(summary["accuracy"]), f"{what}: {summary['correct']} of {summary['count']}"),

@@ -9,7 +9,8 @@ from urllib.parse import quote
 from matplotlib.figure import Figure
 
 from ...study.folder import Run
-from .accuracy import confounded, evidence, percent
+from ..confounds import confounded
+from .accuracy import evidence, percent
 from .days import progress
 from .entry import HELD_OUT, Entry, read_entry
 from .groups import comparison

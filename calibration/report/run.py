@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from ...decode.model import Model
 from ...protocols.events import of_type
 from ...study.recording import Recording
+from ..confounds import confounded
 from ..metrics import USABLE
 from . import flash, game, rhythm, self_paced, tasks
-from .accuracy import accuracy_tiles, confounded, live_summary
+from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
 

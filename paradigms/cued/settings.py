@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from ...protocols.errors import suggest
+from ...protocols.events import BLINKS
 from ...protocols.files import merge
 from ...protocols.settings import (
     Count,
@@ -23,7 +24,6 @@ from .feedback import MODES, feedback_mode
 from .feedback.morse import CODES
 from .feedback.writing import DELETE, symbols_of
 
-BLINKS = ("blink", "double_blink")
 TASKS = tomllib.loads(Path(__file__).with_name("tasks.toml").read_text(encoding="utf-8"))
 SHORTEST_TASK = 0.5  # seconds
 MOST_ITEMS = 23

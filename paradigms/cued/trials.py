@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from ...protocols.events import Event
+from ...protocols.events import BLINKS, Event
 from ..rules import GO, Frames, Message, Part, Rules
 from .problems import Deck
-from .settings import BLINKS, CuedProtocol, Element, Phase
+from .settings import CuedProtocol, Element, Phase
 
 C = TypeVar("C", bound=CuedProtocol)
 

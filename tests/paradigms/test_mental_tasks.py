@@ -99,7 +99,7 @@ def test_protocols_print_as_they_load_and_their_demos_take_under_three_minutes(n
     (path := tmp_path / "copy.toml").write_text(to_toml(protocol), encoding="utf-8")
     assert load_protocol(path) == protocol == restore_protocol(protocol.model_dump(mode="json"))
     short = load_protocol(name, short=True)
-    assert sum(span for mode in ("calibrate", "play") for _, span in perform(short, mode)[0]) < 155
+    assert sum(span for _, span in perform(short, "play")[0]) < 130  # they calibrate on the virtual clock
 
 
 def answering(wrong=(), confidence=0.95):
