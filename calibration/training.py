@@ -18,6 +18,7 @@ from ..protocols.settings import Protocol
 from ..study.channels import find_channels
 from ..study.recording import Recording
 from .flashes import train_flashes
+from .flicker import described, train_flicker
 from .rhythms import train_rhythms
 
 log = logging.getLogger(__name__)
@@ -26,8 +27,9 @@ log = logging.getLogger(__name__)
 TRAINERS: dict[str, Callable[[Model, Recipe, Sequence[Recording]], None]] = {
     "flash": train_flashes,
     "rhythm": train_rhythms,
+    "flicker": train_flicker,
 }
-SELF_PACED = {"rhythm"}  # the families that can decode without trials
+SELF_PACED = {"rhythm", "flicker"}  # the families that can decode without trials
 
 
 def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
@@ -39,6 +41,8 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
     settings = {**recipe.settings, **decoding.model_dump(include=decoding.for_training)}
     if decoding.channels and "region" in settings:  # named channels are used as they are
         settings["region"] = "all"
+    if decoding.family == "flicker":
+        settings |= {"region": "all" if decoding.channels else "visual", "targets": described(protocol)}
     model = Model(
         family=decoding.family,
         decoder=decoding.name,

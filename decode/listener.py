@@ -10,7 +10,7 @@ import numpy as np
 from ..protocols.events import Event
 from .model import Model
 
-HIDDEN = ("label", "frequency", "phase")  # the columns of a trial that give its answer away
+HIDDEN = ("label", "frequency", "phase", "code")  # the columns of a trial that give its answer away
 
 
 class Listener(ABC):

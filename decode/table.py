@@ -10,11 +10,15 @@ from .bank import FilterBank
 from .blend import Blend
 from .estimator import Decoder
 from .flashes import FlashListener
+from .flicker import FlickerListener
+from .flicker_blend import FlickerBlend
+from .harmonics import Harmonics, NarrowTangent
 from .lda import BayesianLDA, ToeplitzLDA
 from .li2017 import CHAINS, LI2017
 from .listener import Listener
 from .model import Model
 from .rhythms import RhythmListener
+from .sinusoids import LATENCY, FilterBankCCA, MinimumEnergy, SineCCA, SpectralPower
 from .tangent import XdawnTangent
 
 
@@ -38,6 +42,8 @@ MOTOR = {
 }
 # Thinking shows in theta too. Above 30 Hz the scalp's signal is mostly muscle and mains.
 WHOLE_CAP = [(4.0, 8.0), (8.0, 13.0), (13.0, 30.0)]
+# The bands follow from the targets. The response starts `delay` seconds into a trial.
+FLICKER = {"order": (4, 4), "delay": LATENCY}
 PAPERS = faradji2019.RECIPES | huan2004.RECIPES | mobiny.RECIPES
 
 DECODERS: dict[str, dict[str, Recipe]] = {
@@ -54,8 +60,21 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         **{name: Recipe(chain, LI2017) for name, chain in CHAINS.items()},
         **{name: Recipe(*recipe) for name, recipe in PAPERS.items()},
     },
+    "flicker": {
+        "auto": Recipe(FlickerBlend((FilterBankCCA(), Harmonics(), NarrowTangent())), FLICKER),
+        "power": Recipe(SpectralPower(), FLICKER),
+        "cca": Recipe(SineCCA(), FLICKER),
+        "fbcca": Recipe(FilterBankCCA(), FLICKER),
+        "mec": Recipe(MinimumEnergy(), FLICKER),
+        "harmonics": Recipe(Harmonics(), FLICKER),
+        "riemann": Recipe(NarrowTangent(), FLICKER),
+    },
 }
-LISTENERS: dict[str, type[Listener]] = {"flash": FlashListener, "rhythm": RhythmListener}
+LISTENERS: dict[str, type[Listener]] = {
+    "flash": FlashListener,
+    "rhythm": RhythmListener,
+    "flicker": FlickerListener,
+}
 
 
 def check_decoder(family: str, name: str) -> Recipe:
