@@ -38,7 +38,9 @@ class FlickerMind(Mind):
     def _neighbours(self, label: str) -> list[str]:
         places = {name: divmod(index, self._columns) for index, name in enumerate(self._targets)}
         row, column = places[label]
-        return [name for name, (down, across) in places.items() if abs(down - row) + abs(across - column) == 1]
+        return [
+            name for name, (down, across) in places.items() if abs(down - row) + abs(across - column) == 1
+        ]
 
 
 MIND = FlickerMind

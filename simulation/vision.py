@@ -10,7 +10,7 @@ from .brain import Brain
 
 LAG = 0.14  # seconds behind the screen
 JITTER = 0.003  # seconds, the standard deviation of the lag from trial to trial
-STEADY = 3.0  # microvolts at the source, for a slow sine at full contrast
+STEADY = 6.5  # microvolts at the source, for a slow sine at full contrast
 HARMONICS = np.array([1.0, 0.55, 0.3, 0.15])
 CORNER = 28.0  # Hz, above which the response falls as 1 / frequency
 RISE = 0.15  # seconds for a steady response to build up, and to die away

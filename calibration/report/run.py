@@ -8,7 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..confounds import confounded
 from ..metrics import USABLE
-from . import flash, game, rhythm, self_paced, tasks
+from . import flash, flicker, game, rhythm, self_paced, tasks, visual
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
@@ -20,6 +20,15 @@ CAUGHT = 0.5  # of self-paced attempts; with fewer, a high accuracy says little
 SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # None where it has nothing to show
 SECTIONS: dict[str, Sequence[SectionMaker]] = {
     "flash": (flash.spelling, flash.rounds, flash.responses),
+    "flicker": (
+        flicker.typed,
+        flash.spelling,
+        self_paced.events,
+        flicker.speed,
+        flicker.confusion,
+        visual.responses,
+        flicker.frames,
+    ),
     "rhythm": (
         game.play,
         self_paced.typed,

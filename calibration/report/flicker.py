@@ -1,0 +1,174 @@
+"""The report's sections on how well and how fast flickering targets were chosen."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...decode.model import Model
+from ...protocols.events import of_type
+from ...study.recording import Recording
+from ..metrics import bits_per_selection, summarise
+from ..outcome import judged
+from . import rhythm
+from .accuracy import Summary, evidence, percent
+from .page import Html, counted, note, section, table, tag, tiles
+from .plots import BLUE, GREY, ORANGE, plot
+
+LISTED = 20  # trials or mistakes that are named
+
+
+def typed(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    texts = [
+        [str(one.extra["text"]) for one in of_type(recording.events, "feedback") if "text" in one.extra]
+        for recording in recordings
+    ]
+    written = [tag("p", each[-1], style="typed") for each in texts if each]
+    return section("What was typed", *written) if written else None
+
+
+def speed(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """Held-out accuracy and bit rate after each length of flicker."""
+    if not model or not (steps := model.validation.get("by_duration")) or not model.validation.get("count"):
+        return None
+    held_out, gap = model.validation, _gap(recordings)
+    summaries = [summarise(step["correct"], step["count"], held_out["chance"]) for step in steps]
+    seconds = np.array([step["seconds"] for step in steps])
+    bits = 60 * np.array([bits_per_selection(step["accuracy"], held_out["n_choices"]) for step in steps])
+    rates = {"Over flicker time": bits / seconds}
+    if gap is not None:
+        rates["With gaze shifts and pauses"] = bits / (seconds + gap)
+    rows = [
+        (
+            f"{length:.2f}",
+            percent(summary["accuracy"]),
+            evidence(summary),
+            *(f"{rate:.1f}" for rate in speeds),
+        )
+        for length, summary, *speeds in zip(seconds, summaries, *rates.values(), strict=True)
+    ]
+    header = ("Seconds", "Accuracy", "", *(f"{name}, bit/min" for name in rates))
+    return section(
+        "Accuracy and speed against seconds of flicker",
+        _stopping(held_out, gap),
+        plot(partial(_draw_speed, seconds, summaries, rates), 3.0, "Accuracy and bit rate against seconds"),
+        note(
+            "Each trial was decided by a model that had not seen it. "
+            f"Bit rates are Wolpaw's, for {held_out['n_choices']} choices."
+            + ("" if gap is None else f" Gaze shifts and pauses took {gap:.1f} s a trial in this recording.")
+            + (f" Method: {str(held_out['method']).rstrip('.')}." if held_out.get("method") else "")
+        ),
+        tag("details", tag("summary", "The numbers"), table(header, rows)),
+    )
+
+
+def _gap(recordings: Sequence[Recording]) -> float | None:
+    """The usual seconds without flicker between two trials. The median leaves out breaks."""
+    pairs = (pair for recording in recordings for pair in pairwise(of_type(recording.events, "trial")))
+    gaps = [max(later.onset - earlier.end, 0) for earlier, later in pairs]
+    return median(gaps) if gaps else None
+
+
+def _stopping(held_out: Summary, gap: float | None) -> Html | None:
+    if not (stopping := held_out.get("stopping")) or not stopping.get("seconds"):
+        return None
+    seconds, bits = stopping["seconds"], 60 * bits_per_selection(stopping["accuracy"], held_out["n_choices"])
+    return tiles(
+        (percent(stopping["accuracy"]), "right when stopping as in play"),
+        (f"{seconds:.1f} s", "of flicker for each choice"),
+        (f"{bits / seconds:.1f} bit/min", "over flicker time"),
+        *([] if gap is None else [(f"{bits / (seconds + gap):.1f} bit/min", "with gaze shifts and pauses")]),
+    )
+
+
+def _draw_speed(
+    seconds: np.ndarray, summaries: Sequence[Summary], rates: dict[str, np.ndarray], figure: Figure
+) -> None:
+    left, right = figure.subplots(1, 2)
+    low, high = 100 * np.transpose([summary["interval"] for summary in summaries])
+    accuracy, chance = [100 * summary["accuracy"] for summary in summaries], summaries[0]["chance"]
+    left.plot(seconds, accuracy, "o-", color=BLUE, markersize=4, label="Held out")
+    left.fill_between(seconds, low, high, color=BLUE, alpha=0.13, linewidth=0, label="95 % interval")
+    left.axhline(100 * chance, color=GREY, linestyle="--", label=f"Chance, {percent(chance)}")
+    left.set(ylabel="Right (%)", ylim=(0, 103))
+    for (name, rate), colour in zip(rates.items(), (GREY, ORANGE), strict=False):
+        right.plot(seconds, rate, "o-", color=colour, markersize=4, label=name)
+    right.set(ylabel="Bits a minute", ylim=(0, max(1.08 * np.max(list(rates.values())), 1)))
+    for axes in (left, right):
+        axes.set(xlabel="Seconds of flicker", xlim=(0, None))
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1, borderaxespad=0.2)
+
+
+def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """A table for a few targets, and a picture for many."""
+    if model:
+        matrix = model.validation.get("confusion") or {"labels": [], "counts": []}
+        labels, counts = matrix["labels"], np.array(matrix["counts"], int)
+    else:
+        known = [pair for recording in recordings for pair in judged(recording.events) if pair[1]]
+        pairs = Counter((str(meant), decision.label or "?") for decision, meant in known)
+        labels = sorted({label for pair in pairs for label in pair})
+        counts = np.array([[pairs[meant, answer] for answer in labels] for meant in labels], int)
+    if len(labels) <= rhythm.ACROSS:
+        return rhythm.confusion(recordings, model)
+    mistakes = sorted(
+        (-count, labels[meant], labels[answer])
+        for (meant, answer), count in np.ndenumerate(counts)
+        if count and meant != answer
+    )
+    named = [
+        f"{meant} as {answer}" + f" ({-count} times)" * (count < -1) for count, meant, answer in mistakes
+    ]
+    return section(
+        "Which targets are confused",
+        plot(partial(_draw_confusion, labels, counts), min(2.6 + 0.1 * len(labels), 7), "Confusion matrix"),
+        note(
+            ("Held-out trials" if model else "Live decisions")
+            + ": blue is right and orange wrong, darker for a larger share of the row. "
+            + (f"Mistaken: {_some(named)}." if named else "There was no mistake.")
+        ),
+    )
+
+
+def _draw_confusion(labels: Sequence[str], counts: np.ndarray, figure: Figure) -> None:
+    axes, right = figure.subplots(), np.eye(len(labels), dtype=bool)
+    shares = counts / counts.sum(axis=1, keepdims=True).clip(1)
+    for cells, colours in ((right, "Blues"), (~right, "Oranges")):
+        axes.imshow(np.where(cells & (counts > 0), shares, np.nan), colours, vmin=-0.4, vmax=1.2)
+    size, names = (7 if len(labels) > 16 else 9), [label[:12] for label in labels]
+    for (row, column), count in np.ndenumerate(counts):
+        if count:
+            ink = "white" if shares[row, column] > 0.5 else "black"
+            axes.text(column, row, str(count), ha="center", va="center", color=ink, fontsize=size)
+    axes.set_xticks(range(len(labels)), names, fontsize=size)
+    axes.set_yticks(range(len(labels)), names, fontsize=size)
+    for text in axes.get_xticklabels():
+        text.set_rotation(90 if len(text.get_text()) > 2 else 0)
+    axes.set(xlabel="Decoded", ylabel="Meant")
+
+
+def frames(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """The trials in which the screen missed a frame."""
+    named = [
+        f"{number} of {recording.name}" if len(recordings) > 1 else str(number)
+        for recording in recordings
+        for number in sorted({one.trial or 0 for one in of_type(recording.events, "BAD_frames")} - {0})
+    ]
+    if not named:
+        return None
+    total = sum(len(of_type(recording.events, "trial")) for recording in recordings)
+    return section(
+        "Trials with dropped frames",
+        tag("p", f"{len(named)} of {counted(total, 'trial')}: {_some(named)}."),
+        note(
+            "The flicker keeps its phase after a dropped frame. Training leaves these out if enough remain."
+        ),
+    )
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:LISTED]) + (f" and {len(names) - LISTED} more" if len(names) > LISTED else "")
