@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ..decode import reconvolution
 from ..decode.estimator import Decoder
 from ..decode.flicker import FEWEST, PACED, FrontEnd, enough, look_lengths, samples_within
-from ..decode.flicker_blend import SPECTRAL, FlickerBlend, reads_codes
+from ..decode.flicker_blend import SPECTRAL, FlickerBlend
 from ..decode.harmonics import Harmonics
 from ..decode.model import Model
 from ..decode.signal import interpolate
-from ..decode.sinusoids import TOP, Detector, FilterBankCCA, Targets
+from ..decode.sinusoids import LATENCY, TOP, Detector, FilterBankCCA, Targets
 from ..decode.table import Recipe, check_decoder
 from ..protocols.errors import UserError
 from ..protocols.events import IDLE, Event, of_type
@@ -40,6 +41,9 @@ NAMES = {
     "MinimumEnergy": "minimum energy combination",
     "Harmonics": "learned harmonics",
     "NarrowTangent": "tangent space",
+    "MultisetCCA": "multiset CCA",
+    "TRCA": "ensemble TRCA",
+    "ReconvolutionCCA": "reconvolution CCA",
 }
 
 
@@ -56,6 +60,9 @@ def described(protocol: Protocol) -> list[dict[str, Any]]:
 
 def front_end_settings(targets: Targets, sfreq: float) -> dict[str, Any]:
     """Band n starts just under the lowest target's nth harmonic."""
+    if any(target["code"] for target in targets):
+        rate = min(sfreq, reconvolution.RATE)
+        return {"rate": rate, "bands": reconvolution.BANDS, "notch": [50, 60], "delay": reconvolution.DELAY}
     frequencies = [target["frequency"] for target in targets if target["frequency"]]
     if frequencies and max(frequencies) >= 0.45 * sfreq:
         raise UserError(
@@ -68,6 +75,7 @@ def front_end_settings(targets: Targets, sfreq: float) -> dict[str, Any]:
         edges = [3.0, 12.0, 24.0]
     top = min(TOP, 0.45 * sfreq)
     return {
+        "delay": LATENCY,
         "rate": sfreq / max(sfreq // 240, 1),
         "bands": [(edge, top) for edge in edges if edge == edges[0] or edge < 0.75 * top],
         "notch": [mains for mains in (50, 60) if all(abs(mains - each) > 1 for each in frequencies)],
@@ -217,7 +225,7 @@ def train_flicker(model: Model, recipe: Recipe, recordings: Sequence[Recording])
 def _check_labels(y: np.ndarray) -> None:
     if len(y) < 4 or len(set(y)) < 2:
         raise UserError(
-            f"Training needs at least 4 whole labelled trials of 2 classes, and found {len(y)} of {len(set(y))}; "
+            f"Training needs 4 whole labelled trials of 2 classes, and found {len(y)} of {len(set(y))}; "
             "record a longer calibration, or give each `trial` event its `label`."
         )
 
@@ -227,15 +235,14 @@ def _check_enough(name: str, blend: FlickerBlend, y: np.ndarray) -> None:
     coded = all(target["code"] for target in blend.targets)
     told = all(target["frequency"] for target in blend.targets)
     first = blend.members[0]
-    if not blend.choose and reads_codes(first) and not coded:
+    reads_codes = blend.choose or isinstance(first, reconvolution.ReconvolutionCCA)
+    if not blend.choose and reads_codes and not coded:
         raise UserError(f"The {name} decoder needs each trial's `code` and `bit_rate`; use the decoder auto.")
     if not blend.choose and isinstance(first, SPECTRAL) and coded:
         raise UserError(
             f"The {name} decoder looks for frequencies, and these are codes; use the decoder auto."
         )
-    modelled = (coded and (blend.choose or reads_codes(first))) or (
-        told and isinstance(first, (Detector, Harmonics))
-    )
+    modelled = reads_codes if coded else told and isinstance(first, (Detector, Harmonics))
     if fewest < 2 and not modelled:
         raise UserError(
             f"The {name} decoder needs 2 trials of each target here, and one has {fewest}; "

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -110,9 +111,7 @@ class FlickerListener(Listener):
         events = list(events)
         ended = {event.trial for event in of_type(events, "end")}
         trials = of_type(events, "trial")
-        limits = {
-            id(trial): after.onset - trial.onset for trial, after in zip(trials, trials[1:], strict=False)
-        }
+        limits = {id(trial): after.onset - trial.onset for trial, after in pairwise(trials)}
         for index, event in enumerate(events):
             if event.trial_type == "trial" and event.duration <= 0 and event.trial not in ended:
                 duration = min(limits.get(id(event), math.inf), self._settings["seconds"])

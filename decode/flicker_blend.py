@@ -9,12 +9,16 @@ from scipy import optimize, special
 from ..protocols.events import IDLE
 from .estimator import Decoder
 from .harmonics import Harmonics, NarrowTangent, find_frequencies
+from .reconvolution import ReconvolutionCCA
 from .sinusoids import LATENCY, Detector, FilterBankCCA, Targets, banded, whitened
+from .tdca import TDCA
+from .trca import TRCA
 
 FOLDS = 5
 LOOKS = (0.25, 0.5, 0.9, 1.4, 2.0, 3.0, 4.2)  # seconds of signal at which the weights are fitted
 SPECTRAL = (Detector, Harmonics, NarrowTangent)  # these need frequencies, and no phase-locking
-FEW = 8  # the most targets for which `auto` tries the tangent space
+MEMBERS = (FilterBankCCA(), Harmonics(), NarrowTangent(), TRCA(), TDCA(), ReconvolutionCCA())
+FEW = 8  # the most targets for which the tangent space is tried
 
 
 def phase_locked(X: np.ndarray, y: np.ndarray) -> bool:
@@ -73,7 +77,7 @@ class FlickerBlend(Decoder):
 
     def __init__(
         self,
-        members: Sequence[Decoder] = (FilterBankCCA(), Harmonics(), NarrowTangent()),
+        members: Sequence[Decoder] = MEMBERS,
         choose: bool = True,
         targets: Targets = (),
         sfreq: float = 256.0,
@@ -123,8 +127,10 @@ class FlickerBlend(Decoder):
             return not coded and len(counts) <= FEW and min(counts) >= 3 and IDLE in self.classes_
         if isinstance(member, SPECTRAL):
             return not coded
-        if reads_codes(member):
+        if isinstance(member, ReconvolutionCCA):
             return coded
+        if isinstance(member, TDCA if told else TRCA):  # with frequencies, TRCA is enough and much quicker
+            return False
         return min(counts) >= (3 if coded or told else 2)
 
     def _fit_members(
@@ -166,7 +172,3 @@ class FlickerBlend(Decoder):
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         weights = np.array([np.interp(X.shape[-1], self.lengths_, each) for each in self.weights_.T])
         return self._scores(self.members_, banded(X)) @ weights[:-1] + weights[-1] * (self.classes_ == IDLE)
-
-
-def reads_codes(member: Decoder) -> bool:
-    return "Reconvolution" in type(member).__name__

@@ -1,5 +1,6 @@
 """Flicker decoders that learn how one person's response at each harmonic spreads over the channels."""
 
+from functools import lru_cache
 from itertools import product
 from typing import Self
 
@@ -13,6 +14,7 @@ from .tangent import matrix_function
 
 NEIGHBOURHOOD = 1.5  # Hz over which background and response are taken to change little
 TAILS = 6.0  # the smaller, the less one large coefficient counts
+TRUST = 4.0  # the calibration's noise level counts as this many of a trial's own Fourier bins
 RIDGE = 0.002
 BURST = 3.0  # a channel with this many times its usual share of power is taken to have come loose
 
@@ -34,6 +36,15 @@ def _ridged(covariances: np.ndarray) -> np.ndarray:
     size = covariances.shape[-1]
     level = np.trace(covariances, axis1=-2, axis2=-1).real / size
     return covariances + (RIDGE * level + 1e-12)[..., None, None] * np.eye(size)
+
+
+@lru_cache(maxsize=128)
+def _flanks(frequencies: tuple[float, ...], harmonics: int, sfreq: float, n_times: int) -> np.ndarray:
+    """A row of weights for each harmonic: the Fourier bins that are near it, and clear of it."""
+    bins = fft.rfftfreq(n_times, 1 / sfreq)
+    centres = np.outer(frequencies, np.arange(1, harmonics + 1)).reshape(-1, 1)
+    apart = np.abs(centres - bins[bins < min(TOP, centres.max() + 4)])
+    return np.exp(-0.5 * (apart / (2 * NEIGHBOURHOOD)) ** 2) * (apart > 1.2 * bins[1])
 
 
 def find_frequencies(X: np.ndarray, y: np.ndarray, sfreq: float) -> dict[str, float]:
@@ -98,6 +109,7 @@ class Harmonics(Decoder):
         white = np.linalg.inv(root) @ own.transpose(1, 2, 0)  # (n_targets, harmonics, n_channels, n_trials)
         values, vectors = np.linalg.eigh((white * pool[:, None, None]) @ white.conj().mT)
         self.patterns_ = (root @ vectors[..., -1:])[..., 0]
+        self.filters_ = np.linalg.solve(self.noise_, self.patterns_[..., None])[..., 0].conj()
         # Noise alone lifts the top eigenvalue to (1 + g)(1 + c / g), where c is channels per trial.
         crowding = X.shape[1] * np.sum(pool**2, axis=1, keepdims=True)
         half = (values[..., -1] - 1 - crowding) / 2
@@ -140,19 +152,27 @@ class Harmonics(Decoder):
                 best, means, locked = explained, slope * sums / (counts + 0.3), True
         return means, locked
 
+    def _noise_nearby(self, X: np.ndarray, filters: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        """How much more than `expected` each filter passes beside its harmonic, as when muscles tense."""
+        kernel = _flanks(tuple(self.frequencies_), self.harmonics, self.sfreq, X.shape[2])
+        Z = np.asarray(fft.rfft(X, norm="ortho"))[..., : kernel.shape[1]]
+        passed = (filters.reshape(len(X), len(kernel), -1) @ Z).view(float)
+        power = np.einsum("ekb,ekb,kb->ek", passed, passed, kernel.repeat(2, axis=1))
+        ratio = (power / expected.reshape(len(X), -1) + TRUST) / (kernel.sum(axis=1) + TRUST)
+        return ratio.reshape(expected.shape)
+
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         X = levelled(banded(X)[:, 0], self.scale_)
-        Z = fourier(X, self.frequencies_, self.harmonics, self.sfreq)
         excess = np.maximum(np.einsum("ect,ect->ec", X, X) / X.shape[2] - BURST, 0)
-        filters = np.linalg.solve(self.noise_, self.patterns_[..., None])[..., 0]
-        amplitudes = np.einsum("khc,ekhc->ekh", filters.conj(), Z)
-        reach = np.full(amplitudes.shape, X.shape[2] / self.n_times_)  # signal to noise, against training
+        filters = np.tile(self.filters_, (len(X), 1, 1, 1))
         for trial in np.flatnonzero(excess.any(axis=1)):
             noise = self.noise_ * (1 + np.diag(excess[trial]))
-            filters = np.linalg.solve(noise, self.patterns_[..., None])[..., 0].conj()
-            kept = np.sum(filters * self.patterns_, axis=-1).real
-            amplitudes[trial] = np.sum(filters * Z[trial], axis=-1) / np.sqrt(kept)
-            reach[trial] *= kept
+            filters[trial] = np.linalg.solve(noise, self.patterns_[..., None])[..., 0].conj()
+        kept = np.einsum("ekhc,khc->ekh", filters, self.patterns_).real
+        noise = kept * self._noise_nearby(X, filters, kept)
+        Z = fourier(X, self.frequencies_, self.harmonics, self.sfreq)
+        amplitudes = np.einsum("ekhc,ekhc->ekh", filters, Z) / np.sqrt(noise)
+        reach = kept**2 / noise * X.shape[2] / self.n_times_  # signal to noise, against that in training
         spread = 1 + reach * self.gains_
         misfit = np.abs(amplitudes - np.sqrt(reach) * self.means_) ** 2 / spread
         ratios = (TAILS + 1) * np.log((TAILS + np.abs(amplitudes) ** 2) / (TAILS + misfit)) - np.log(spread)

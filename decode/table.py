@@ -17,9 +17,13 @@ from .lda import BayesianLDA, ToeplitzLDA
 from .li2017 import CHAINS, LI2017
 from .listener import Listener
 from .model import Model
+from .msetcca import MultisetCCA
+from .reconvolution import ReconvolutionCCA
 from .rhythms import RhythmListener
-from .sinusoids import LATENCY, FilterBankCCA, MinimumEnergy, SineCCA, SpectralPower
+from .sinusoids import FilterBankCCA, MinimumEnergy, SineCCA, SpectralPower
 from .tangent import XdawnTangent
+from .tdca import TDCA
+from .trca import TRCA
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,8 @@ MOTOR = {
 }
 # Thinking shows in theta too. Above 30 Hz the scalp's signal is mostly muscle and mains.
 WHOLE_CAP = [(4.0, 8.0), (8.0, 13.0), (13.0, 30.0)]
-# The bands follow from the targets. The response starts `delay` seconds into a trial.
-FLICKER = {"order": (4, 4), "delay": LATENCY}
+# The bands, the rate and the delay follow from the targets.
+FLICKER = {"order": (4, 4)}
 PAPERS = faradji2019.RECIPES | huan2004.RECIPES | mobiny.RECIPES
 
 DECODERS: dict[str, dict[str, Recipe]] = {
@@ -61,13 +65,17 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         **{name: Recipe(*recipe) for name, recipe in PAPERS.items()},
     },
     "flicker": {
-        "auto": Recipe(FlickerBlend((FilterBankCCA(), Harmonics(), NarrowTangent())), FLICKER),
+        "auto": Recipe(FlickerBlend(), FLICKER),
         "power": Recipe(SpectralPower(), FLICKER),
         "cca": Recipe(SineCCA(), FLICKER),
         "fbcca": Recipe(FilterBankCCA(), FLICKER),
         "mec": Recipe(MinimumEnergy(), FLICKER),
         "harmonics": Recipe(Harmonics(), FLICKER),
         "riemann": Recipe(NarrowTangent(), FLICKER),
+        "msetcca": Recipe(MultisetCCA(), FLICKER),
+        "trca": Recipe(TRCA(), FLICKER),
+        "tdca": Recipe(TDCA(), FLICKER),
+        "rcca": Recipe(ReconvolutionCCA(), FLICKER),
     },
 }
 LISTENERS: dict[str, type[Listener]] = {
