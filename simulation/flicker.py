@@ -1,14 +1,17 @@
 """The virtual participant at flickering targets: it looks at one, and sees a little of its neighbours."""
 
+import math
 from typing import Any
 
 from ..protocols.events import IDLE, Event
 from .mind import Mind
 from .vision import Vision
 
-LAPSES = 0.05  # the share of trials in which the gaze is elsewhere
+LAPSES = 0.04  # the share of trials in which the gaze is elsewhere
 ATTENTION = 0.3  # the standard deviation of the response's log, from trial to trial
-NEIGHBOUR = 0.12  # of the full response
+NEIGHBOUR = 0.12  # of the full response, from a key that is one step away
+SHIFT = 0.5  # seconds to find the next key while the flicker goes on
+BACKSPACE = "DEL"
 
 
 class FlickerMind(Mind):
@@ -16,31 +19,63 @@ class FlickerMind(Mind):
         super().__init__(*args)
         self._vision = Vision(self.brain, self.rng.spawn(1)[0])
         self.brain.sources.append(self._vision)
+        shown = self.protocol.model_dump()
         self._targets = {target.label: target for target in self.protocol.targets()}
-        self._contrast, self._columns = 1.0, 8
+        self._contrast = shown["flicker"]["contrast"]
+        self._places = {
+            label: (down, across)
+            for down, row in enumerate(shown["keys"]["rows"])
+            for across, label in enumerate(row.split())
+            if label in self._targets or label == IDLE
+        }
+        self._writes = all(len(label) == 1 or label == BACKSPACE for label in self._targets)
+        text, keys = self.protocol.participant.text, {label.lower(): label for label in self._places}
+        items = f"{text} ".replace(" ", "_") if self._writes else text.split()
+        self._message = [
+            item if item in self._places else keys[item.lower()] for item in items if item.lower() in keys
+        ]
+        self._typed: list[str] = []
+        self._cues = 0
+        self._wanted = IDLE
+        self._onset: float | None = None  # of the flicker, while it lasts
 
     def see(self, event: Event) -> None:
-        if event.trial_type == "trial":
-            self._look(event.onset, event.label or IDLE)
+        if event.trial_type == "cue":
+            self._wanted = event.label or self._next_key()
+            self._cues += 1
+            self.intend(event.onset, self._wanted)
+            self._look(event.onset + SHIFT * self.rng.lognormal(0, 0.2))
+        elif event.trial_type == "trial":
+            self._onset = event.onset
+            self._look(event.onset)
+        elif event.trial_type == "feedback":
+            self._typed = list(str(event.extra.get("text", "")))
         elif event.trial_type == "pause" or (event.trial_type == "end" and event.extra.get("of") == "trial"):
+            self._onset = None
             self._vision.stop(event.onset)
 
-    def _look(self, time: float, label: str) -> None:
+    def _next_key(self) -> str:
+        """In free play: the message over and over, erasing mistakes; any key if the keys cannot give it."""
+        if not self._message:
+            return str(self.rng.choice(list(self._places)))
+        if not self._writes:
+            return self._message[self._cues % len(self._message)]
+        wanted = self._message * (len(self._typed) // len(self._message) + 1)
+        if BACKSPACE in self._targets and wanted[: len(self._typed)] != self._typed:
+            return BACKSPACE
+        return wanted[len(self._typed)]
+
+    def _look(self, time: float) -> None:
+        if self._onset is None:
+            return
         self._vision.stop(time)
-        self.intend(time, label)
-        if label not in self._targets or self.rng.random() < LAPSES:
+        if self._wanted not in self._targets or self.rng.random() < LAPSES:
             return
         gain = self.strength * self.rng.lognormal(0, ATTENTION)
-        self._vision.show(self._targets[label], time, gain, self._contrast)
-        for beside in self._neighbours(label):
-            self._vision.show(self._targets[beside], time, NEIGHBOUR * gain, self._contrast)
-
-    def _neighbours(self, label: str) -> list[str]:
-        places = {name: divmod(index, self._columns) for index, name in enumerate(self._targets)}
-        row, column = places[label]
-        return [
-            name for name, (down, across) in places.items() if abs(down - row) + abs(across - column) == 1
-        ]
+        for label, target in self._targets.items():
+            if (steps := math.dist(self._places[label], self._places[self._wanted])) < 1.5:
+                share = NEIGHBOUR / steps**2 if steps else 1
+                self._vision.show(target, self._onset, time, share * gain, self._contrast)
 
 
 MIND = FlickerMind

@@ -24,7 +24,8 @@ SITES = ("Oz", "O1", "O2", "POz")
 @dataclass
 class _Light:
     target: Target
-    onset: float
+    onset: float  # of the flicker, from which its phase counts
+    seen: float  # seconds after that, when the gaze arrived
     end: float
     lag: float
     gains: np.ndarray  # of the sources
@@ -42,15 +43,16 @@ class Vision:
         self._sfreq, self._rng = brain.sfreq, rng
         self._lights: list[_Light] = []
 
-    def show(self, target: Target, onset: float, gain: float, contrast: float) -> None:
-        """The target flickers from `onset` until `stop`."""
+    def show(self, target: Target, onset: float, time: float, gain: float, contrast: float) -> None:
+        """A target that has flickered since `onset` is seen from `time` until `stop`."""
         gain *= (1 + HALF_CONTRAST) * contrast / (contrast + HALF_CONTRAST)
         gains = gain * self._rng.lognormal(0, 0.15, (len(HARMONICS), 1))
-        self._lights.append(_Light(target, onset, math.inf, self._rng.normal(self._lag, JITTER), gains))
+        lag = self._rng.normal(self._lag, JITTER)
+        self._lights.append(_Light(target, onset, time - onset, math.inf, lag, gains))
 
     def stop(self, time: float) -> None:
         for light in self._lights:
-            light.end = min(light.end, time)
+            light.end = min(light.end, max(time, light.onset + light.seen))
 
     def __call__(self, times: np.ndarray) -> np.ndarray:
         self._lights = [light for light in self._lights if times[0] < light.end + TAIL]
@@ -65,7 +67,8 @@ class Vision:
         frequencies = orders * (light.target.frequency or 0)
         heights = STEADY * HARMONICS[:, np.newaxis] / np.hypot(1, frequencies / CORNER)
         heights *= frequencies < self._sfreq / 2  # the amplifier filters out the rest
-        envelope = (since / RISE).clip(0, 1) - ((since - light.end + light.onset) / RISE).clip(0, 1)
+        envelope = ((since - light.seen) / RISE).clip(0, 1)
+        envelope -= ((since - light.end + light.onset) / RISE).clip(0, 1)
         angles = 2 * np.pi * frequencies * since + orders * light.target.phase + self._phases
         return heights * envelope * np.sin(angles)
 
@@ -73,7 +76,7 @@ class Vision:
 def _transient(light: _Light, since: np.ndarray) -> np.ndarray:
     """The sum of the responses to each moment at which the code turns the target on."""
     code, rate = light.target.code, light.target.bit_rate or 1
-    first = max(math.floor((since[0] - TAIL) * rate), 0)
+    first = math.ceil(max(since[0] - TAIL, light.seen) * rate)
     last = math.ceil(min(since[-1] + LAG, light.end - light.onset) * rate)
     flashes = [
         bit / rate

@@ -44,8 +44,8 @@ def _flicker(epochs: Epochs) -> Html:
             "Responses to flicker",
             picture,
             note(
-                f"Mean power at {name} in {counted(len(epochs.trials), 'trial')}, over {epochs.seconds:.1f} s "
-                f"from {LAG} s after the onset. "
+                f"Mean power at {name} in {counted(len(epochs.trials), 'trial')}, "
+                f"over {epochs.seconds:.1f} s from {LAG} s after the onset. "
                 + (key if len(found.snr) else "The events give no frequencies, so there is no SNR.")
             ),
         ),
