@@ -50,6 +50,25 @@ def class_means(X: np.ndarray, shown: np.ndarray) -> np.ndarray:
     return np.array([X[shown == index].mean(axis=0) for index in range(shown.max() + 1)])
 
 
+def _read(X: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """X between its samples, which wrap round."""
+    before = np.floor(places).astype(int)
+    low, high = X.take(before, axis=-1, mode="wrap"), X.take(before + 1, axis=-1, mode="wrap")
+    return low + (places - before) * (high - low)
+
+
+def folded(X: np.ndarray, period: float) -> np.ndarray:
+    """The mean cycle of a signal that repeats after `period` samples; zero where it was never seen."""
+    size = max(round(period), 1)
+    places = np.add.outer(np.arange(0, X.shape[-1], period), np.arange(size) * period / size)
+    seen = places <= X.shape[-1] - 1
+    return np.sum(_read(X, places) * seen, axis=-2) / np.maximum(seen.sum(axis=0), 1)
+
+
+def unfolded(cycle: np.ndarray, period: float, n_times: int) -> np.ndarray:
+    return _read(cycle, np.arange(n_times) * cycle.shape[-1] / period)
+
+
 def correlations(X: np.ndarray, templates: np.ndarray) -> np.ndarray:
     """(n_trials, n_templates), of (n, n_rows, n_times) arrays over the time that both cover."""
     n_times = min(X.shape[-1], templates.shape[-1])
