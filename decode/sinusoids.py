@@ -102,7 +102,7 @@ class Detector(Decoder):
     `rest` scores a constant, so it wins when no target stands out. `fit` only notes whether y holds it.
     """
 
-    STANDS_OUT: ClassVar[float] = 1.7  # the ratio that beats `rest`
+    STANDS_OUT: ClassVar[float] = 1.55  # the ratio that beats `rest`
     SHARPNESS: ClassVar[float] = 9.0  # turns scores into log odds when there is no calibration
 
     def __init__(
@@ -167,6 +167,7 @@ class MinimumEnergy(Detector):
     """Power in the combinations of channels that cancel most of what is not flicker (Friman et al. 2007).
 
     They are the weakest components of the residual, up to a tenth of its energy, each scaled by its own.
+    Over half are always kept: where each electrode has noise of its own, the weakest one is arbitrary.
     """
 
     def strengths(self, X: np.ndarray) -> np.ndarray:
@@ -174,6 +175,8 @@ class MinimumEnergy(Detector):
         parts = projections(signal, self.frequencies_, self.harmonics, self.sfreq)
         energies, components = np.linalg.eigh((signal @ signal.mT)[:, None] - parts.mT @ parts)
         before = np.cumsum(energies, axis=-1) - energies
-        kept = (before <= 0.1 * energies.sum(axis=-1, keepdims=True)) & (energies > 1e-9)
+        real = energies > 1e-9
+        weaker_half = 2 * np.cumsum(real, axis=-1) <= real.sum(axis=-1, keepdims=True) + 2
+        kept = real & (weaker_half | (before <= 0.1 * energies.sum(axis=-1, keepdims=True)))
         ratios = np.sum((parts @ components) ** 2, axis=-2) / np.maximum(energies, 1e-9)
         return np.sum(ratios * kept, axis=-1) / np.maximum(kept.sum(axis=-1), 1)

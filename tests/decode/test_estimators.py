@@ -15,6 +15,7 @@ from bciloop.decode.lda import bayesian_regression, block_toeplitz, lagged_covar
 from bciloop.decode.table import DECODERS, PAPERS, check_decoder
 from bciloop.decode.tangent import matrix_function, tangent_vectors, xdawn_filters
 from bciloop.protocols import UserError
+from tests.decode.flickering import CODES, PAD, response
 
 every_decoder = pytest.mark.parametrize("name", DECODERS["flash"])
 
@@ -112,6 +113,45 @@ def test_rhythm_contract(name, n_classes, tmp_path):
 def test_the_filter_bank_on_deficient_montages(spoil):
     (X, y), (unseen, truth) = windows(0, 2), windows(1, 2)
     assert FilterBank().fit(spoil(X), y).score(spoil(unseen), truth) > 0.9
+
+
+every_flicker_decoder = pytest.mark.parametrize("name", DECODERS["flicker"])
+
+
+def flicker_trials(name, seed, n_times=128):
+    """A decoder, and trials of four channels for it: three targets, four times each."""
+    targets, rate = (CODES if name == "rcca" else PAD), 128.0
+    waves = np.array([response(target, np.arange(n_times) / rate, 0) for target in targets * 4])
+    X = waves[:, None] * np.array([[0.6], [1], [0.7], [-0.2]])
+    X += np.random.default_rng(seed).standard_normal(X.shape)
+    decoder = clone(check_decoder("flicker", name).estimator)
+    decoder.set_params(targets=[vars(target) for target in targets], sfreq=rate)
+    return decoder, X, np.array([target.label for target in targets * 4])
+
+
+@every_flicker_decoder
+def test_flicker_contract(name, tmp_path):
+    (decoder, X, y), unseen = flicker_trials(name, 0), flicker_trials(name, 1, 200)[1]
+    decoder.fit(X, y)
+    np.testing.assert_array_equal(X, flicker_trials(name, 0)[1])
+    assert min(decoder.score(unseen[..., :length], y) for length in (90, 128, 200)) > 0.9
+    assert np.isfinite(decoder.decision_function(unseen[..., :16])).all()
+    scores = decoder.decision_function(unseen)
+    assert scores.shape == (12, 3)
+    np.testing.assert_allclose(decoder.decision_function(unseen[:1, None]), scores[:1], atol=1e-6)
+    Model("flicker", name, [], 1.0, {}, {}, {"flicker": decoder}).save(tmp_path / "model")
+    loaded = Model.load(tmp_path / "model").estimators["flicker"]
+    np.testing.assert_allclose(loaded.decision_function(unseen), scores, atol=1e-9)
+    np.testing.assert_allclose(
+        clone(loaded).fit(X * 1e-6, y).decision_function(unseen * 1e-6), scores, atol=0.01
+    )
+
+
+@every_flicker_decoder
+def test_flicker_with_flat_and_bridged_channels(name):
+    (decoder, X, y), unseen = flicker_trials(name, 0), flicker_trials(name, 1)[1]
+    X, unseen = (each[:, [0, 1, 1, 3]] * np.array([[1], [1], [1], [0]]) for each in (X, unseen))
+    assert decoder.fit(X, y).score(unseen, y) > 0.9
 
 
 def test_more_channels_than_epochs():
