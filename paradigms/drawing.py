@@ -41,27 +41,27 @@ class Sprite:
 
 
 @lru_cache(maxsize=32)
-def _font(pixels: int, bold: bool) -> ImageFont.FreeTypeFont:
+def font(pixels: int, bold: bool) -> ImageFont.FreeTypeFont:
     name = f"NotoSans-{'Bold' if bold else 'Regular'}.ttf"
     return ImageFont.truetype(Path(prefs.paths["assets"], "fonts", name), max(pixels, 4))
 
 
 def _render(text: str, pixels: int, bold: bool, align: str) -> Sprite:
     """A line in white, anchored halfway up its capitals so that all lines of a size share a baseline."""
-    font, anchor = _font(pixels, bold), {"left": "ls", "centre": "ms", "right": "rs"}[align]
-    left, top, right, bottom = map(int, font.getbbox(text, anchor=anchor))
+    face, anchor = font(pixels, bold), {"left": "ls", "centre": "ms", "right": "rs"}[align]
+    left, top, right, bottom = map(int, face.getbbox(text, anchor=anchor))
     ink = Image.new("L", (max(right - left, 1), max(bottom - top, 1)))
-    ImageDraw.Draw(ink).text((-left, -top), text, 255, font, anchor)
+    ImageDraw.Draw(ink).text((-left, -top), text, 255, face, anchor)
     picture = Image.new("RGBA", ink.size, WHITE)
     picture.putalpha(ink)
-    return Sprite.of(picture, left, font.getbbox("H", anchor="ls")[1] // 2 - bottom)
+    return Sprite.of(picture, left, face.getbbox("H", anchor="ls")[1] // 2 - bottom)
 
 
 def undrawable(text: str) -> list[str]:
     """The characters that the font lacks, and would show as empty boxes."""
-    font = _font(24, True)
-    box = bytes(font.getmask("\U0010ffff"))
-    return [character for character in text if bytes(font.getmask(character)) == box]
+    face = font(24, True)
+    box = bytes(face.getmask("\U0010ffff"))
+    return [character for character in text if bytes(face.getmask(character)) == box]
 
 
 class Canvas:
@@ -136,7 +136,7 @@ class Canvas:
         self.sprite(self._rendered(text, round(size * self.scale), bold, align), x, y, tint=colour)
 
     def text_width(self, text: str, size: float, *, bold: bool = False) -> float:
-        return _font(round(size * self.scale), bold).getlength(text) / self.scale
+        return font(round(size * self.scale), bold).getlength(text) / self.scale
 
     def wrap(self, text: str, size: float, width: float) -> list[str]:
         """Lines no wider than `width`, broken between words where there are any."""

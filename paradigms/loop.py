@@ -51,13 +51,17 @@ class Metronome:
 
 
 class NoScreen:
-    """Keeps a 60 Hz screen's time and shows nothing."""
+    """Keeps a screen's time and shows nothing."""
 
-    period = 1 / 60
     vsync = False
 
-    def __init__(self, clock: Callable[[], float], sleep: Callable[[float], object] = time.sleep) -> None:
-        self._clock = clock
+    def __init__(
+        self,
+        clock: Callable[[], float],
+        sleep: Callable[[float], object] = time.sleep,
+        period: float = 1 / 60,
+    ) -> None:
+        self._clock, self.period = clock, period
         self._metronome = Metronome(clock, self.period, sleep)
 
     def next_flip(self) -> float:
@@ -95,7 +99,7 @@ def run(
     display = {"refresh_rate": round(1 / screen.period, 4), "vsync": int(screen.vsync)}
     publish(Event("start", shown, extra={**(about or {}), **display}))
     while True:
-        view, events = rules.step(Frame(screen.next_flip(), receive(), [*screen.keys(), *keys()]))
+        view, events = rules.step(Frame(screen.next_flip(), receive(), [*screen.keys(), *keys()], shown))
         screen.draw(Message("") if view is None else view)
         previous, shown = shown, screen.flip()
         frames += 1

@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from itertools import chain
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
 
@@ -15,7 +16,7 @@ Frames = Generator[Any, None, None]  # yields what to show, once a frame
 Part = Callable[[], Frames]
 P = TypeVar("P", bound=Protocol)
 
-GO, PAUSE, QUIT = "space", "p", "escape"
+GO, PAUSE, QUIT, ACCEPT = "space", "p", "escape", "y"
 SUSPEND, RESUME = "suspend", "resume"  # the supervisor's orders, which come in among the keys
 KEYS_HINT = "P pauses  ·  Esc ends the run"
 DECISION_TIMEOUT = 5.0  # seconds to wait for a decoder before going on without its answer
@@ -26,6 +27,7 @@ class Frame:
     time: float  # when this frame is expected on the screen
     decisions: Sequence[Event] = ()  # what the decoder has sent since the last frame
     keys: Sequence[str] = ()
+    last_flip: float | None = None  # when the frame before this one really showed
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,17 @@ class Message:
     title: str
     body: str = ""
     hint: str = ""
+
+
+WARNING = Message(
+    "Warning: flashing lights",
+    "Flashing can set off a seizure in people with photosensitive epilepsy.\n"
+    "Do not go on if you or a close relative has had epilepsy or a seizure,\n"
+    "or if flashing lights give you migraines.\n\n"
+    "Esc stops all flashing at once.\n"
+    "Press it if you feel dizzy or sick, twitch, or your sight changes.",
+    "Y: I have read this and want to go on  ·  Esc ends the run",
+)
 
 
 class _Paused(Exception):
@@ -47,6 +60,8 @@ class Rules(ABC, Generic[P]):
     A pause abandons the current part, marks its open trial as interrupted, and runs the part again from
     its start. So a part that changes lasting state does so last, or in a way that can be repeated.
     """
+
+    flashes: ClassVar[bool] = False  # if so, a real participant must first accept the WARNING
 
     def __init__(
         self,
@@ -152,8 +167,16 @@ class Rules(ABC, Generic[P]):
         finally:
             self.emit(end_of(span))
 
+    def _warn(self) -> Frames:
+        """The space bar will not do, since people press it without reading."""
+        self.emit(Event("instruction", extra={"text": WARNING.title}))
+        yield WARNING
+        while ACCEPT not in self.frame.keys:
+            yield WARNING
+        self.emit(Event("warning_accepted"))
+
     def _run(self) -> Frames:
-        for part in self.parts():
+        for part in chain([self._warn] if self.flashes and self.attended else [], self.parts()):
             while True:
                 try:
                     yield from part()
@@ -166,9 +189,11 @@ class Rules(ABC, Generic[P]):
         span, view = Event("pause"), Message("Paused", hint="P or Space goes on  ·  Esc ends the run")
         self.emit(span)
         self._paused = True
+        # Someone who stopped the flashing must not have it started again by a returning signal.
+        resumers = {PAUSE, GO} if PAUSE in self.frame.keys else {PAUSE, GO, RESUME}
         try:
             yield view
-            while not {PAUSE, GO, RESUME} & set(self.frame.keys):
+            while not resumers & set(self.frame.keys):
                 yield view
             self.frame = Frame(self.frame.time)  # the key that resumed must not also act on the part
         finally:

@@ -19,8 +19,6 @@ from .rules import QUIT, Message
 
 log = logging.getLogger(__name__)
 
-PACED_RATE = 60.0  # Hz, without vsync
-
 
 class Window:
     """A `loop.Screen` that shows a protocol's views. Flips are timed by `clock`."""
@@ -38,12 +36,12 @@ class Window:
             self.close()
             raise
         self.vsync = measured is not None
-        self.period = measured or 1 / PACED_RATE
+        self.period = measured or 1 / protocol.display.rate
         if not self.vsync:
             log.warning(
                 "The screen gives no steady vsync, so frames are paced at %g Hz by the clock and stimulus "
                 "times are approximate; for real recordings, turn on vsync in the graphics driver.",
-                PACED_RATE,
+                protocol.display.rate,
             )
         self._metronome = None if self.vsync else Metronome(clock, self.period)
         self._flipped = clock()

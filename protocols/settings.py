@@ -37,6 +37,8 @@ class Display(Section):
         720,
     )
     """Pixels, when not full screen."""
+    rate: Annotated[float, Field(ge=20, le=600)] = 60.0
+    """Frames a second where there is no screen, or no vsync. Otherwise the rate is measured."""
 
 
 class Participant(Section):

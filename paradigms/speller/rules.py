@@ -27,6 +27,8 @@ class View:
 
 
 class SpellerRules(Rules[Settings]):
+    flashes = True
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         grid = self.protocol.grid
