@@ -5,6 +5,7 @@ through `train` and the causal listener, and use no sample after the trial's end
 filters, and trains on the same 6 s of each trial. It is tried with three bands.
 """
 
+import json
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -53,7 +54,8 @@ def ours(name: str, codes: bool, epochs: Epochs, held: np.ndarray) -> list[float
     results = []
     for seconds, stop in [*((seconds, "never") for seconds in SECONDS), (SECONDS[-1], "evidence")]:
         run = recording(epochs, held, seconds, codes)
-        decisions = decode_recording(replace(model, options={**model.options, "stop": stop}), run)
+        start = Event("start", 0.0, extra={"options": json.dumps({"stop": stop})})
+        decisions = decode_recording(model, replace(run, events=[start, *run.events]))
         pairs = list(zip(of_type(run.events, "trial"), of_type(decisions, "decision"), strict=True))
         results.append(np.mean([trial.label == decision.label for trial, decision in pairs]))
         if stop == "evidence":

@@ -1,4 +1,4 @@
-"""Templates for a phase-locked response of which nothing is known, such as that to a code that is not given."""
+"""Templates for a phase-locked response of which nothing is known, as when the events give no code."""
 
 import numpy as np
 from scipy import fft, ndimage, optimize

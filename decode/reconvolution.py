@@ -41,9 +41,9 @@ class ReconvolutionCCA(Matcher):
     """Correlation with the response predicted for each code, seen in training or not, at any length.
 
     The first band is whitened over channels and time, so that alpha and drift do not decide. CCA then pairs
-    spatial filters with responses of `length` seconds, shrunk at the lags where little happens. A target seen in
-    training also gets its own latency, as screens are drawn from top to bottom, and a share of whatever else
-    repeats in its trials.
+    spatial filters with responses of `length` seconds, shrunk at the lags where little happens. A target seen
+    in training also gets its own latency, as screens are drawn from top to bottom, and a share of whatever
+    else repeats in its trials.
     """
 
     def __init__(
