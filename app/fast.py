@@ -69,6 +69,10 @@ def run_fast(job: Job) -> None:
         lab = _VirtualLab(job, writer)
         lab.sleep(0.5)
         loop.run(
-            rules, loop.NoScreen(lambda: lab.now, lab.sleep), lab.publish, lab.receive, about=job.about()
+            rules,
+            loop.NoScreen(lambda: lab.now, lab.sleep, job.period),
+            lab.publish,
+            lab.receive,
+            about=job.about(),
         )
         lab.sleep(0.2)

@@ -32,7 +32,7 @@ class Job:
     @property
     def period(self) -> float:
         """Seconds between frames where there is no screen."""
-        return 1 / self.protocol["display"].get("rate", 60)
+        return 1 / self.protocol["display"]["rate"]
 
     def rules(self, period: float, vsync: bool) -> "Rules[Any]":
         from ..paradigms import restore_protocol, rules_class

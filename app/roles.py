@@ -47,7 +47,7 @@ def paradigm(job: Job, line: Line) -> None:
             line.say("event", event.to_row())
 
     if job.headless:
-        screen = loop.NoScreen(local_clock)
+        screen = loop.NoScreen(local_clock, period=job.period)
     else:
         from ..paradigms.window import Window
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..calibration.flicker import untrained_model
 from ..calibration.outcome import outcome
 from ..calibration.training import train
 from ..decode.model import Model
@@ -56,8 +57,6 @@ def play(
         raise no_model(protocol, sitting)
     amplifier = _, header = connect(protocol, sitting)
     if not trained:
-        from ..calibration.flicker import untrained_model
-
         channels = [channel.name for channel in header.channels() if channel.kind == "eeg"]
         if not (trained := untrained_model(protocol, channels, header.sfreq)):
             raise no_model(protocol, sitting)
