@@ -7,7 +7,7 @@ from ..protocols.events import IDLE, Event
 from .mind import Mind
 from .vision import Vision
 
-LAPSES = 0.04  # the share of trials in which the gaze is elsewhere
+LAPSES = 0.05  # the share of trials in which the gaze is elsewhere
 ATTENTION = 0.3  # the standard deviation of the response's log, from trial to trial
 NEIGHBOUR = 0.12  # of the full response, from a key that is one step away
 SHIFT = 0.5  # seconds to find the next key while the flicker goes on

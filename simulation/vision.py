@@ -16,7 +16,7 @@ CORNER = 28.0  # Hz, above which the response falls as 1 / frequency
 RISE = 0.15  # seconds for a steady response to build up, and to die away
 HALF_CONTRAST = 0.3  # the response saturates: this contrast gives over half of it
 # The waves that follow a flash: seconds after the lag, width in seconds, and microvolts.
-FLASH = np.array([[-0.065, 0.009, -2.0], [-0.035, 0.011, 4.0], [0.0, 0.015, -2.4], [0.06, 0.028, 0.5]])
+FLASH = np.array([[-0.065, 0.009, -0.6], [-0.035, 0.011, 1.2], [0.0, 0.015, -0.72], [0.06, 0.028, 0.16]])
 TAIL = 0.35  # seconds after the light stops, by which any response is over
 SITES = ("Oz", "O1", "O2", "POz")
 

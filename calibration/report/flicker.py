@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...decode.model import Model
-from ...protocols.events import of_type
+from ...protocols.events import IDLE, of_type
 from ...study.recording import Recording
 from ..metrics import bits_per_selection, summarise
 from ..outcome import judged
@@ -23,6 +23,10 @@ LISTED = 20  # trials or mistakes that are named
 
 
 def typed(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """At a speller. A control pad's commands are among the live decisions."""
+    keys = {key for one in recordings for trial in of_type(one.events, "trial") for key in trial.choices}
+    if any(len(key) > 1 for key in keys - {"DEL", IDLE}):
+        return None
     texts = [
         [str(one.extra["text"]) for one in of_type(recording.events, "feedback") if "text" in one.extra]
         for recording in recordings
@@ -59,7 +63,7 @@ def speed(recordings: Sequence[Recording], model: Model | None) -> Html | None:
         note(
             "Each trial was decided by a model that had not seen it. "
             f"Bit rates are Wolpaw's, for {held_out['n_choices']} choices."
-            + ("" if gap is None else f" Gaze shifts and pauses took {gap:.1f} s a trial in this recording.")
+            + ("" if gap is None else f" Gaze shifts took {gap:.1f} s here; in play, feedback adds a pause.")
             + (f" Method: {str(held_out['method']).rstrip('.')}." if held_out.get("method") else "")
         ),
         tag("details", tag("summary", "The numbers"), table(header, rows)),
@@ -116,12 +120,12 @@ def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | No
     if len(labels) <= rhythm.ACROSS:
         return rhythm.confusion(recordings, model)
     mistakes = sorted(
-        (-count, labels[meant], labels[answer])
+        (-int(count), labels[meant], labels[answer])
         for (meant, answer), count in np.ndenumerate(counts)
         if count and meant != answer
     )
     named = [
-        f"{meant} as {answer}" + f" ({-count} times)" * (count < -1) for count, meant, answer in mistakes
+        f"“{meant}” as “{answer}”" + f" ({-count} times)" * (count < -1) for count, meant, answer in mistakes
     ]
     return section(
         "Which targets are confused",

@@ -38,7 +38,7 @@ def _flicker(epochs: Epochs) -> Html:
         key = "Grey is the other trials, and dotted lines mark the target's frequency and harmonics."
     else:
         picture = plot(partial(_draw_contrast, found), min(1.6 + 0.11 * count, 7), "SNR at each frequency")
-        key = "Dots mark each target's frequency and harmonics."
+        key = "Dots mark each target's frequency and harmonics. Upright bands are alpha or mains."
     return join(
         section(
             "Responses to flicker",
@@ -109,7 +109,7 @@ def _draw_spectra(found: Spectra, unit: str, figure: Figure) -> None:
 def _draw_contrast(found: Spectra, figure: Figure) -> None:
     axes, rows = figure.subplots(), np.arange(len(found.labels))
     extent = found.grid[0], found.grid[-1], len(rows) - 0.5, -0.5
-    top = max(np.percentile(found.contrast, 99.7), 6)
+    top = np.nanmax(found.snr[:, found.row], initial=6)
     image = axes.imshow(
         found.contrast, "Purples", vmin=0, vmax=top, extent=extent, aspect="auto", interpolation="nearest"
     )
@@ -165,7 +165,7 @@ def _codes(epochs: Epochs) -> Html:
         note(
             f"The response to one flash of a code at {epochs.names[row]}, by regression over "
             f"{counted(len(epochs.trials), 'trial')}. Odd and even trials are fitted apart, and agree with "
-            f"r = {np.corrcoef(halves[:, row])[0, 1]:.2f}. With no response, r lies within about ±0.5."
+            f"r = {np.corrcoef(halves[:, row])[0, 1]:.2f}. A few trials say little."
         ),
     )
 

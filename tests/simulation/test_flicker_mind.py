@@ -71,7 +71,7 @@ def response(name, label, seconds=2, **settings):
 def test_the_response_lags_and_stops_with_the_trial(name, label):
     wave = abs(response(name, label, seconds=1))
     assert wave[:8].max() < 0.01
-    assert wave[256:290].max() > 1
+    assert wave[256:290].max() > 0.3
     assert wave[350:].max() < 0.01
 
 
