@@ -112,7 +112,9 @@ def speed() -> None:
     print(f"40 targets, 240 trials: trained in {time.process_time() - started:.1f} s")
     window = np.random.default_rng(0).normal(size=(1, 3, 9, 250))
     decide = partial(model.estimators["flicker"].decision_function, window)
-    print(f"one decision on 1 s: {100 * min(timeit.repeat(decide, number=10, repeat=20)):.2f} ms")
+    print(
+        f"one decision on 1 s, median: {1000 * np.median(timeit.repeat(decide, number=1, repeat=200)):.2f} ms"
+    )
     print(f"  by {model.validation['method']}")
 
 

@@ -18,6 +18,7 @@ FOLDS = 5
 LOOKS = (0.25, 0.5, 0.9, 1.4, 2.0, 3.0, 4.2)  # seconds of signal at which the weights are fitted
 SPECTRAL = (Detector, Harmonics, NarrowTangent)  # these need frequencies, and no phase-locking
 MEMBERS = (FilterBankCCA(), Harmonics(), NarrowTangent(), TRCA(), TDCA(), ReconvolutionCCA())
+MANY = 20  # beyond so many targets, filter-bank CCA adds more time than accuracy to TRCA
 FEW = 8  # the most targets for which the tangent space is tried
 
 
@@ -142,10 +143,13 @@ class FlickerBlend(Decoder):
         if not told and any(isinstance(member, SPECTRAL) for member in offered):
             found = find_frequencies(X, y, self.sfreq)
             targets = [{"label": label, "frequency": frequency} for label, frequency in found.items()]
+        outdone = locked and len(targets) > MANY and any(isinstance(member, TRCA) for member in offered)
         members: list[Decoder | None] = []
         for member in offered:
             spectral = isinstance(member, SPECTRAL)
-            if self.choose and told and not spectral and not locked:
+            if self.choose and (
+                (told and not spectral and not locked) or (outdone and type(member) is FilterBankCCA)
+            ):
                 members.append(None)
                 continue
             fresh: Any = member.fresh()

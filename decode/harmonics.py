@@ -53,7 +53,7 @@ def find_frequencies(X: np.ndarray, y: np.ndarray, sfreq: float) -> dict[str, fl
     n_bins = max(round(10 * sfreq), X.shape[2])
     step = sfreq / n_bins
     Z = np.asarray(fft.rfft(X, n_bins))[..., : int(min(TOP, 0.45 * sfreq) / step)].transpose(2, 1, 0)
-    background = ndimage.gaussian_filter1d((Z @ Z.conj().mT).real, NEIGHBOURHOOD / step, axis=0)
+    background = ndimage.gaussian_filter1d(np.real(Z @ Z.conj().mT), NEIGHBOURHOOD / step, axis=0)
     power = np.sum(np.abs(np.linalg.inv(np.linalg.cholesky(_ridged(background))) @ Z) ** 2, axis=1) + TINY
     power = np.log(power / ndimage.gaussian_filter1d(power, 2 * NEIGHBOURHOOD / step, axis=0))
     found, lowest = {}, round(5 / step)
@@ -211,7 +211,7 @@ class NarrowTangent(Decoder):
         self.classes_ = np.unique(y)
         coef, intercept = regression.coef_ @ basis, np.ravel(regression.intercept_)
         if len(coef) == 1:
-            coef, intercept = np.vstack([-coef, coef]) / 2, np.hstack([-intercept, intercept]) / 2
+            coef, intercept = np.vstack([-coef, coef]) / 2, intercept * np.array([-0.5, 0.5])
         self.coef_, self.intercept_ = coef, intercept
         return self
 
@@ -223,7 +223,7 @@ class NarrowTangent(Decoder):
         X = X - X.mean(axis=2, keepdims=True)
         around = np.add.outer(self.frequencies_, [-0.25, 0, 0.25]).ravel().tolist()
         Z = fourier(X, around, 2, self.sfreq).reshape(len(X), -1, 3, 2, X.shape[1]).swapaxes(2, 3)
-        narrow = (Z.mT @ Z.conj()).real.reshape(len(X), -1, X.shape[1], X.shape[1])
+        narrow = np.real(Z.mT @ Z.conj()).reshape(len(X), -1, X.shape[1], X.shape[1])
         return np.concatenate([narrow, (X @ X.mT / X.shape[2])[:, None]], axis=1)
 
     def _features(self, covariances: np.ndarray) -> np.ndarray:

@@ -76,12 +76,21 @@ def projections(X: np.ndarray, frequencies: Sequence[float], harmonics: int, sfr
     return _orthonormaliser(tuple(frequencies), harmonics, sfreq, n_times) @ np.ascontiguousarray(products)
 
 
+def top_eigenvalues(matrices: np.ndarray) -> np.ndarray:
+    """Of many small covariances, through their 512th power: quicker than LAPACK, and exact but near a tie."""
+    power = matrices / (np.einsum("...ii->...", matrices)[..., None, None] + TINY)
+    for _ in range(3):
+        power = np.linalg.matrix_power(power, 8)
+        power /= np.einsum("...ii->...", power)[..., None, None] + TINY
+    return np.einsum("...ij,...ij->...", power, matrices)
+
+
 def squared_correlations(
     X: np.ndarray, frequencies: Sequence[float], harmonics: int, sfreq: float
 ) -> np.ndarray:
     """The squared first canonical correlation with each frequency's sinusoids: (..., n_frequencies)."""
     parts = projections(whitened(X), frequencies, harmonics, sfreq)
-    return np.linalg.eigvalsh(parts @ parts.mT)[..., -1]
+    return top_eigenvalues(parts @ parts.mT)
 
 
 def decoys(frequencies: Sequence[float]) -> list[float]:

@@ -10,6 +10,7 @@ from bciloop.decode.sinusoids import FilterBankCCA, squared_correlations
 from bciloop.protocols import UserError
 from bciloop.protocols.events import Event
 from bciloop.protocols.flicker import Target
+from benchmarks.ssvep import exo, fbcca_lda, labels
 from tests.decode.flickering import CHANNELS, CODES, PAD, accuracy, flicker, protocol, trained
 
 
@@ -106,3 +107,12 @@ def test_a_large_cap_is_cut_to_the_back_of_the_head():
     front = ["Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4"]
     assert visual([*front, "Pz", "PO7", "Oz", "O1"]) == ["Pz", "PO7", "Oz", "O1"]
     assert visual([*front, "Oz"]) == [*front, "Oz"]
+
+
+def test_real_eeg_with_rest_beats_filter_bank_cca_and_lda(data):
+    known, unseen = exo(data, "04", 1.0, 2.0)
+    model = train(protocol(), [known])
+    assert not model.validation["phase_locked"]
+    assert accuracy(decode_recording(model, unseen), unseen) > np.mean(
+        fbcca_lda(known, unseen) == labels(unseen)
+    )
