@@ -16,6 +16,7 @@ from psychopy import visual
 from psychopy.visual.stim3d import BoxStim
 
 from bciloop.paradigms import load_protocol, rules_class
+from bciloop.paradigms.flicker.rules import View as FlickerView
 from bciloop.paradigms.rules import Frame, Message
 from bciloop.paradigms.tetris.view import GameView
 from bciloop.paradigms.window import Window
@@ -24,7 +25,7 @@ from bciloop.protocols.settings import Protocol
 
 Draw = Callable[[Any], None]
 
-BUDGET = 4.0  # ms
+BUDGET, FLICKER_BUDGET = 4.0, 2.0  # ms
 FRAMES = 600
 
 
@@ -57,6 +58,32 @@ def boxes(window: visual.Window) -> Draw:
     return draw
 
 
+def elements(window: visual.Window) -> Draw:
+    """An ElementArrayStim of 40 squares with new colours on each frame: no labels, cue or text line."""
+    places = [(key % 8 / 6 - 0.58, 0.27 - key // 8 / 6) for key in range(40)]
+    squares = visual.ElementArrayStim(
+        window, nElements=40, xys=places, sizes=0.13, elementTex=None, elementMask=None
+    )
+
+    def draw(view: FlickerView) -> None:
+        squares.colors = np.repeat(2 * np.array(view.luminances or [0.5] * 40)[:, None] - 1, 3, axis=1)
+        squares.draw()
+
+    draw(FlickerView())
+    return draw
+
+
+def labelled_elements(window: visual.Window) -> Draw:
+    """The same under 36 TextStim."""
+    squares, letters = elements(window), text_grid(window)
+
+    def draw(view: FlickerView) -> None:
+        squares(view)
+        letters(view)
+
+    return draw
+
+
 def filled(view: GameView) -> GameView:
     """With cubes up to the brim, but for one gap in each layer."""
     well = view.well
@@ -70,6 +97,13 @@ CASES: dict[str, tuple[str, dict[str, Any], Callable[[visual.Window], Draw]]] = 
     "speller, semitransparent": ("speller", {"timing.search": 0.5}, text_grid),
     "speller, plain": ("speller", {"timing.search": 0.5, "flash.style": "plain"}, text_grid),
     "cheng2017": ("cheng2017", {"timing.search": 0.5}, text_grid),
+    "ssvep-40, bare peer": ("ssvep-40", {"timing.search": 0.2}, elements),
+    "ssvep-40, labelled peer": ("ssvep-40", {"timing.search": 0.2}, labelled_elements),
+    "ssvep-40, checkerboards": (
+        "ssvep-40",
+        {"timing.search": 0.2, "flicker.style": "checkerboard"},
+        elements,
+    ),
     "tetris, full well": ("tetris", {"game.fall": 0.05, "game.assist": "off"}, boxes),
     "li2017, full well": ("li2017", {"game.fall": 0.05}, boxes),
 }
@@ -100,7 +134,9 @@ def milliseconds(screen: Window, draw: Callable[[], None]) -> tuple[float, float
 
 
 def main() -> None:
-    print(f"Milliseconds a frame; the budget for draw calls is {BUDGET:g}.\n")
+    print(
+        f"Milliseconds a frame; the budget for draw calls is {BUDGET:g}, or {FLICKER_BUDGET:g} for flicker.\n"
+    )
     print("| scene | median | 99th | with flip | peer's median | peer's 99th | peer with flip | ratio |")
     print("|---" * 8 + "|")
     for name, (source, settings, make_peer) in CASES.items():

@@ -45,8 +45,9 @@ WARNING = Message(
     "Do not go on if you or a close relative has had epilepsy or a seizure,\n"
     "or if flashing lights give you migraines.\n\n"
     "Esc stops all flashing at once.\n"
-    "Press it if you feel dizzy or sick, twitch, or your sight changes.",
-    "Y: I have read this and want to go on  ·  Esc ends the run",
+    "Press it if you feel dizzy or sick, twitch, or your sight changes.\n\n"
+    "If you have read this and want to go on, press Y.",
+    "Y goes on  ·  Esc ends the run",
 )
 
 

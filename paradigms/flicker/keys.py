@@ -127,12 +127,12 @@ class KeyPainter:
         self._tiles = Layer(tiles, pixels)
 
     def draw(self, luminances: Sequence[float], colours: dict[str, Colour]) -> None:
-        """With no luminances, the keys rest at the flicker's mean, but for those given a colour."""
+        """With no luminances, the keys rest at the flicker's mean, but for plain ones given a colour."""
         levels = np.array(luminances or [0.5] * len(self._labels))
         for layer, level in ((self._tiles, levels), (self._opposite, 1 - levels)):
             if layer:
                 tints = np.repeat(np.rint(255 * level[:, None] ** (1 / self._gamma)), 3, axis=1)
-                for label in () if luminances else colours.keys() & self._labels:
+                for label in () if luminances or self._badges else colours.keys() & self._labels:
                     tints[self._labels.index(label)] = colours[label]
                 layer.draw(tints)
         if self._badges:

@@ -203,6 +203,8 @@ class Settings(Protocol):
     def _check(self) -> Self:
         count, flicker, code = len(self.keys.labels), self.flicker, self.code
         if code.kind != "none":
+            if self.decoder.self_paced:
+                raise ValueError("Codes can be read only within trials; set decoder.self_paced=false.")
             if count > (most := capacity(code.kind, code.length)):
                 raise ValueError(
                     f"These codes serve {most} keys, not {count}; use fewer keys, a greater code.length "

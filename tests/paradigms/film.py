@@ -45,7 +45,7 @@ def film(settings, *, close):
     def operator():
         """Start after a few frames, and leave when the first trial is over."""
         over = any(event.trial_type == "end" for event in events)
-        return ["escape"] if over else ["space"] if len(frames) == 3 and not close else []
+        return ["escape"] if over else ["y", "space"] if len(frames) in (3, 4) and not close else []
 
     loop.run(rules, screen, events.append, keys=operator)
     depth = gl.GLint()

@@ -153,6 +153,6 @@ def test_escape_ends_the_run_at_once(keys):
 
 
 def test_instructions_wait_for_the_space_bar():
-    views, _ = perform(speller(), "calibrate", attended=True, keys={900: ["space"]})
+    views, _ = perform(speller(), "calibrate", attended=True, keys={1: ["y"], 900: ["space"]})
     assert all(isinstance(view, Message) for view in views[:900])
     assert views[900].cue == 0
