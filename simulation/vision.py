@@ -16,7 +16,7 @@ CORNER = 28.0  # Hz, above which the response falls as 1 / frequency
 RISE = 0.15  # seconds for a steady response to build up, and to die away
 HALF_CONTRAST = 0.3  # the response saturates: this contrast gives over half of it
 # The waves that follow a flash: seconds after the lag, width in seconds, and microvolts.
-FLASH = np.array([[-0.065, 0.009, -0.6], [-0.035, 0.011, 1.2], [0.0, 0.015, -0.72], [0.06, 0.028, 0.16]])
+FLASH = np.array([[-0.065, 0.009, -2.4], [-0.035, 0.011, 4.8], [0.0, 0.015, -2.9], [0.06, 0.028, 0.6]])
 TAIL = 0.35  # seconds after the light stops, by which any response is over
 SITES = ("Oz", "O1", "O2", "POz")
 
@@ -74,7 +74,7 @@ class Vision:
 
 
 def _transient(light: _Light, since: np.ndarray) -> np.ndarray:
-    """The sum of the responses to each moment at which the code turns the target on."""
+    """Each source's share of the responses to the moments at which the code turns the target on."""
     code, rate = light.target.code, light.target.bit_rate or 1
     first = math.ceil(max(since[0] - TAIL, light.seen) * rate)
     last = math.ceil(min(since[-1] + LAG, light.end - light.onset) * rate)
@@ -85,4 +85,4 @@ def _transient(light: _Light, since: np.ndarray) -> np.ndarray:
     ]
     peaks, widths, heights = FLASH.T
     distances = (np.subtract.outer(since, flashes)[..., np.newaxis] - peaks) / widths
-    return (np.exp(-0.5 * distances**2) @ heights).sum(axis=1)
+    return (np.exp(-0.5 * distances**2) @ heights).sum(axis=1) / len(HARMONICS)

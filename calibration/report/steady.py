@@ -76,9 +76,9 @@ def cut(recordings: Sequence[Recording], *, delay: float) -> Epochs | None:
     cued = [(one, trial) for one, trial in cued if trial.duration > seconds - 0.02]
     rows = {id(one): one.pick(names) for one in recordings}
     data = np.array([_read(rows[id(one)], (trial.onset + times) * one.sfreq) for one, trial in cued])
-    present = np.isfinite(data).all(axis=2)
+    present = np.asarray(np.isfinite(data).all(axis=2))
     channels = present.mean(axis=0) >= 0.5
-    whole = present[:, channels].all(axis=1)
+    whole = np.all(present[:, channels], axis=1)
     if not channels.any() or not whole.any():
         return None
     data = data[whole][:, channels]
@@ -133,7 +133,7 @@ def spectra(epochs: Epochs) -> Spectra:
 
 def _fourier(data: np.ndarray, frequencies: np.ndarray, sfreq: float) -> np.ndarray:
     """Complex amplitudes under a Hann window."""
-    window = signal.get_window("hann", data.shape[-1])
+    window = np.hanning(data.shape[-1] + 1)[:-1]
     waves = np.exp(-2j * np.pi * np.outer(np.arange(len(window)) / sfreq, frequencies))
     return (data * window) @ waves * (2 / window.sum())
 

@@ -165,7 +165,7 @@ def _codes(epochs: Epochs) -> Html:
         note(
             f"The response to one flash of a code at {epochs.names[row]}, by regression over "
             f"{counted(len(epochs.trials), 'trial')}. Odd and even trials are fitted apart, and agree with "
-            f"r = {np.corrcoef(halves[:, row])[0, 1]:.2f}. A few trials say little."
+            f"r = {np.corrcoef(halves[:, row])[0, 1]:.2f}."
         ),
     )
 
