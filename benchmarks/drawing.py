@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from psychopy import visual
+from psychopy.visual.elementarray import ElementArrayStim
 from psychopy.visual.stim3d import BoxStim
 
 from bciloop.paradigms import load_protocol, rules_class
@@ -61,7 +62,7 @@ def boxes(window: visual.Window) -> Draw:
 def elements(window: visual.Window) -> Draw:
     """An ElementArrayStim of 40 squares with new colours on each frame: no labels, cue or text line."""
     places = [(key % 8 / 6 - 0.58, 0.27 - key // 8 / 6) for key in range(40)]
-    squares = visual.ElementArrayStim(
+    squares = ElementArrayStim(
         window, nElements=40, xys=places, sizes=0.13, elementTex=None, elementMask=None
     )
 

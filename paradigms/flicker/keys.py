@@ -42,7 +42,7 @@ def _labelled(
     """A tile with its label, which takes about `share` of its height."""
     tile, size = Image.new("RGBA", (side, side), ground), max(round(share * side), 1)
     if label in ARROWS:
-        tile.paste(ink, ((side - size) // 2,) * 2, arrow(label, size))
+        tile.paste(ink, ((side - size) // 2, (side - size) // 2), arrow(label, size))
     else:
         size = min(size, int(size * 0.75 * side / max(font(size, True).getlength(label), 1)))
         baseline = (side - font(size, True).getbbox("H", anchor="ls")[1]) / 2
@@ -55,7 +55,8 @@ def _badge(label: str, side: int, place: float) -> Image.Image:
     """The label on a small dark disc, `place` of the way down the key's diagonal."""
     tile, size = Image.new("RGBA", (side, side)), max(round(0.38 * side), 1)
     disc = _labelled(label, size, share=0.62, corner=0.5, ink=WHITE, ground=BLACK)
-    tile.paste(disc, (round(place * (side - size)),) * 2)
+    offset = round(place * (side - size))
+    tile.paste(disc, (offset, offset))
     return tile
 
 
@@ -79,7 +80,7 @@ class Layer:
 
     def __init__(self, tiles: Sequence[Image.Image], pixels: Sequence[tuple[int, int]]) -> None:
         side, across = tiles[0].width, int(np.ceil(np.sqrt(len(tiles))))
-        sheet = Image.new("RGBA", (across * side,) * 2)
+        sheet = Image.new("RGBA", (across * side, across * side))
         cells = [divmod(index, across) for index in range(len(tiles))]
         for tile, (column, row) in zip(tiles, cells, strict=True):
             sheet.paste(tile, (column * side, (across - 1 - row) * side))
