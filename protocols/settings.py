@@ -1,6 +1,6 @@
 """The settings that every protocol has. Each paradigm adds its own sections in its folder."""
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -14,6 +14,11 @@ PositiveSeconds = Annotated[float, Field(gt=0, le=7200)]
 Count = Annotated[int, Field(ge=1, le=10_000)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Label = Annotated[str, Field(pattern=r"^\S+$")]
+
+
+class Stimulus(NamedTuple):
+    name: str  # of its file
+    png: bytes
 
 
 class Section(BaseModel):
@@ -122,6 +127,10 @@ class Protocol(Section):
     def targets(self) -> "list[Target]":
         """What flickers, and how."""
         return []
+
+    def stimuli(self, mode: str) -> dict[str, Stimulus]:
+        """The pictures that events show, by "TYPE LABEL", or for a flash by "flash PICTURE"."""
+        return {}
 
     def check_screen(self, rate: float, vsync: bool, real: bool) -> None:
         """Raise UserError if this screen cannot show the protocol, to a `real` participant or a virtual one."""

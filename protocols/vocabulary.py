@@ -1,6 +1,7 @@
 """What each kind of event and each column means. Exports describe their tables from here."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -8,36 +9,141 @@ class Column:
     description: str
     numeric: bool = False  # otherwise it is text, even where it looks like a number
     units: str = ""
+    levels: Mapping[str, str] = field(default_factory=dict)
+    hed: str = ""  # with # for the value
+
+
+@dataclass(frozen=True)
+class Kind:
+    description: str
+    hed: str  # a column's name in braces stands for that column's tags, and is never inside a group
 
 
 TRIAL_TYPES = {
-    "start": "The run began.",
-    "stop": "The run ended.",
-    "quit": "Someone ended the run early.",
-    "instruction": "Instructions appeared on the screen.",
-    "cue": "The participant was told to get ready for a trial, and shown its label if it has one.",
-    "trial": "The flashing, the flicker or the task itself, from which one decision is made.",
-    "flash": "A group of items lit up.",
-    "decision": "The decoder gave its answer.",
-    "feedback": "The decoder's answer was shown to the participant.",
-    "response": "The participant pressed a key.",
-    "intent": "What the virtual participant meant to choose. Only in simulated runs.",
-    "meter": "The decoder's running probability for each of this row's items.",
-    "command": "A decision or key reached the game or keyboard; the label says which.",
-    "beep": "A warning tone was due. It sounded only if there was a sound device.",
-    "offer": "The keyboard, Morse or the menu showed which symbols each task leads to.",
-    "controls": "The controls shown in the game changed; the items are the classes in use.",
-    "piece": "A new piece entered the well.",
-    "move": "The piece stepped sideways or turned.",
-    "land": "The piece came to rest.",
-    "assist": "The game helped the player: turn, swap, settle or hurry.",
-    "score": "The run's score so far.",
-    "game_over": "The game ended.",
-    "break": "A planned rest.",
-    "pause": "Someone paused the run.",
-    "late_frame": "A frame reached the screen late, by this row's duration.",
-    "BAD_gap": "Samples that never arrived. The data file holds a straight line in their place.",
-    "BAD_interrupted": "A trial that a pause or a quit cut short.",
+    "start": Kind("The run began.", "Experiment-structure, Recording"),
+    "stop": Kind("The run ended.", "Experiment-structure, Recording, Halt"),
+    "quit": Kind("Someone ended the run early.", "Experiment-control, Halt, Unplanned"),
+    "instruction": Kind(
+        "Instructions appeared on the screen.", "Sensory-event, Visual-presentation, Instructional"
+    ),
+    "warning_accepted": Kind(
+        "The participant accepted the warning about flashing lights and photosensitive epilepsy.",
+        "Agent-action, Participant-response, (Allow, Warning)",
+    ),
+    "cue": Kind(
+        "The participant was told to get ready for a trial, and shown its label if it has one. With no "
+        "duration, the cue came with the trial or during it.",
+        "Sensory-event, Visual-presentation, Cue, {label}",
+    ),
+    "trial": Kind(
+        "The flashing, the flicker or the task itself, from which one decision is made.",
+        "Agent-action, Experimental-trial, Experiment-participant, Task-activity, {label}",
+    ),
+    "flash": Kind(
+        "A group of items lit up.", "Sensory-event, Visual-presentation, Experimental-stimulus, {target}"
+    ),
+    "decision": Kind("The decoder gave its answer.", "Data-feature, Computed-prediction, {label}"),
+    "feedback": Kind(
+        "The decoder's answer was shown to the participant.",
+        "Sensory-event, Visual-presentation, Feedback, {label}",
+    ),
+    "response": Kind(
+        "The participant pressed a key, or answered this row's question; the label says how.",
+        "Agent-action, Participant-response, {label}",
+    ),
+    "intent": Kind(
+        "What the virtual participant meant to choose. Only in simulated runs.",
+        "Agent-action, Software-agent, Plan, {label}",
+    ),
+    "meter": Kind(
+        "The decoder's running probability for each of this row's items.", "Data-feature, Computed-feature"
+    ),
+    "command": Kind(
+        "A decision or key reached the game or keyboard; the label says which.",
+        "Agent-action, Controller-agent, Operate, {label}",
+    ),
+    "beep": Kind(
+        "A warning tone was due. It sounded only if there was a sound device.",
+        "Sensory-event, Auditory-presentation, Warning, Beep",
+    ),
+    "offer": Kind(
+        "The keyboard, Morse or the menu showed which symbols each task leads to.",
+        "Sensory-event, Visual-presentation, Query, {label}",
+    ),
+    "controls": Kind(
+        "The controls shown in the game changed; the items are the classes in use.",
+        "Sensory-event, Visual-presentation, Instructional",
+    ),
+    "piece": Kind(
+        "A new piece entered the well.",
+        "Sensory-event, Visual-presentation, Task-activity, 3D-shape, {label}",
+    ),
+    "move": Kind(
+        "The piece stepped sideways or turned.",
+        "Sensory-event, Visual-presentation, Feedback, (3D-shape, Move)",
+    ),
+    "land": Kind(
+        "The piece came to rest.", "Sensory-event, Visual-presentation, Feedback, (3D-shape, Halt), {label}"
+    ),
+    "assist": Kind(
+        "The game helped the player: turn, swap, settle or hurry.",
+        "Agent-action, Software-agent, Correction, {label}",
+    ),
+    "score": Kind("The run's score so far.", "Sensory-event, Visual-presentation, Feedback, {score}"),
+    "game_over": Kind("The game ended.", "Sensory-event, Visual-presentation, Feedback, (Play, Halt)"),
+    "break": Kind("A planned rest.", "Experiment-structure, Rest, Planned"),
+    "pause": Kind("Someone paused the run.", "Experiment-control, Pause, Unplanned"),
+    "note": Kind(
+        "The operator made a note, which is in this row's text.",
+        "Experiment-procedure, Experimenter, Observation",
+    ),
+    "late_frame": Kind(
+        "A frame reached the screen late, by this row's duration.",
+        "Experiment-control, Mishap, Computer-screen",
+    ),
+    "BAD_frames": Kind(
+        "A frame was dropped in this row's trial, so its flicker was inexact.",
+        "Experiment-control, Mishap, Computer-screen, Invalid",
+    ),
+    "BAD_gap": Kind(
+        "Samples that never arrived. The data file holds a straight line in their place.",
+        "Data-feature, Data-break-marker, Invalid",
+    ),
+    "BAD_signal": Kind("The signal was poor on this row's channels.", "Data-feature, Data-artifact, Invalid"),
+    "BAD_interrupted": Kind(
+        "A trial that a pause or a quit cut short.", "Experiment-control, Experimental-trial, Halt, Invalid"
+    ),
+}
+
+# A trial's tags, in the paradigms where it is more than a task.
+TRIAL_TAGS = {
+    "speller": "Experiment-structure, Experimental-trial, (Experiment-participant, Attend-to, Count), {label}",
+    "flicker": "Sensory-event, Visual-presentation, Experimental-stimulus, Experimental-trial, Flickering, "
+    "{label}, {frequency}, {phase}",
+}
+
+TASK_TAGS = {
+    "left_hand": "(Imagine, (Move, (Left, Hand)))",
+    "right_hand": "(Imagine, (Move, (Right, Hand)))",
+    "feet": "(Imagine, (Move, Foot))",
+    "tongue": "(Imagine, (Move, Tongue))",
+    "head": "(Imagine, Move-head)",
+    "face": "(Imagine, Move-face)",
+    "rest": "Rest",
+    "blink": "(Blink, Item-count/1)",
+    "double_blink": "(Blink, Item-count/2)",
+    "multiplication": "Think",
+    "subtraction": "(Count, Decreasing)",
+    "rotation": "(Imagine, (See, (3D-shape, Rotated)))",
+    "cube": "(Imagine, (See, (Cube, Rotated)))",
+    "laptop": "(Imagine, (See, (Laptop-computer, Rotated)))",
+    "letter": "(Generate, Letter)",
+    "counting": "(Imagine, (See, Count))",
+    "writing": "(Imagine, Write)",
+    "months": "(Recall, Word, Ordered)",
+    "words": "(Generate, Word)",
+    "crying": "(Imagine, (Hear, Cry))",
+    "traffic_light": "(Imagine, (See, Color))",
 }
 
 COLUMNS = {
@@ -46,27 +152,63 @@ COLUMNS = {
     "trial_type": Column("The kind of event."),
     "trial": Column("The number of the trial that the row belongs to.", numeric=True),
     "label": Column(
-        "On a trial or cue, what the participant was asked for; on a decision or feedback, the decoder's "
-        "answer; on an intent, what the virtual participant meant."
+        "On a trial, cue or offer, what the participant was asked for; on a decision, feedback or command, "
+        "the decoder's answer; on a response, the participant's; on an intent, what the virtual participant "
+        "meant; on a piece or landing, the piece; on an assist, the kind of help."
     ),
-    "confidence": Column("On a decision, how sure the decoder was, from 0 to 1.", numeric=True),
-    "items": Column("On a flash, the labels that were lit, separated by spaces."),
-    "choices": Column("On a trial, every label that could be the answer, separated by spaces."),
-    "target": Column("On a flash, 1 if it lit the label of its trial and 0 if it did not.", numeric=True),
-    "frequency": Column("On a cued flicker trial, the target's frequency.", numeric=True, units="Hz"),
-    "phase": Column("On a cued flicker trial, the target's phase.", numeric=True, units="rad"),
+    "confidence": Column("On a decision or command, how sure the decoder was, from 0 to 1.", numeric=True),
+    "items": Column(
+        "Labels separated by spaces: on a flash or a keyboard's command, those that were lit; on a meter or "
+        "controls, the classes."
+    ),
+    "choices": Column("On a trial or decision, every label that could be the answer, separated by spaces."),
+    "target": Column(
+        "On a flash, 1 if it lit the label of its trial and 0 if it did not.",
+        numeric=True,
+        levels={"1": "A target flash.", "0": "A non-target flash."},
+    ),
+    "frequency": Column(
+        "On a cued flicker trial, the target's frequency.", numeric=True, units="Hz", hed="Frequency/# Hz"
+    ),
+    "phase": Column(
+        "On a cued flicker trial, the target's phase: its wave is sin(2π f t + phase) from the trial's onset.",
+        numeric=True,
+        units="rad",
+        hed="Angle/# radian",
+    ),
+    "code": Column(
+        "On a cued trial of coded flicker, one cycle of the target's code: 1 is light and 0 dark."
+    ),
+    "bit_rate": Column(
+        "On a cued trial of coded flicker, the bits shown a second.", numeric=True, units="Hz"
+    ),
+    "stim_file": Column(
+        "The picture that was shown, in the stimuli folder; on a flicker trial, the target's."
+    ),
     "block": Column("On a trial, the number of its block.", numeric=True),
     "round": Column("On a flash, the number of its round. Each group flashes once a round.", numeric=True),
     "round_length": Column("On a trial, the number of flashes in a round.", numeric=True),
     "picture": Column("On a flash, which of the protocol's pictures was shown, from 1.", numeric=True),
-    "text": Column("On an instruction, its title; on feedback or an offer, the text spelled so far."),
+    "text": Column(
+        "On an instruction, its title; on feedback or an offer, the text spelled so far; "
+        "on a note, the operator's words."
+    ),
+    "question": Column("On a response, the question that it answers."),
+    "channels": Column("On BAD_signal, the channels that were poor, separated by spaces."),
     "flashes": Column("On a decision, the number of flashes that it rests on.", numeric=True),
     "rounds": Column("On a decision, the number of rounds that it rests on.", numeric=True),
     "protocol": Column("At the start, the name of the protocol."),
-    "mode": Column("At the start, calibrate (no feedback) or play (live feedback)."),
+    "mode": Column(
+        "At the start, the kind of run.",
+        levels={"calibrate": "Training data, with no feedback.", "play": "Live feedback."},
+    ),
     "seed": Column("At the start, the seed of the run's random choices.", numeric=True),
     "refresh_rate": Column("At the start, the screen's refresh rate.", numeric=True, units="Hz"),
-    "vsync": Column("At the start, 1 if frames were locked to the screen's refresh, else 0.", numeric=True),
+    "vsync": Column(
+        "At the start, 1 if frames were locked to the screen's refresh, else 0.",
+        numeric=True,
+        levels={"1": "Locked to the refresh.", "0": "Timed by the clock."},
+    ),
     "options": Column("At the start, the decoder's live options, as JSON."),
     "problem": Column("On a cue, trial or offer, the sum, prompt or block figure that was posed."),
     "groups": Column("On an offer, each task's symbols, as JSON."),
@@ -76,14 +218,36 @@ COLUMNS = {
         "In Tetris, the layers cleared. In the Screen Game, the standard deviation of the commands' "
         "percentages, lower being better.",
         numeric=True,
+        hed="(Parameter-label/score, Parameter-value/#)",
     ),
     "well": Column("The well's width, depth and height, in cubes."),
     "cells": Column("The piece's cubes as x,y,z, separated by spaces."),
     "stack": Column("The well's layers from the floor up, each as rows of # and . between slashes."),
     "next": Column("The piece that is announced to come next."),
-    "effect": Column("What a command did: the wall that it led to, turn, axis, drop or none."),
+    "effect": Column(
+        "What a command did in the game.",
+        levels={
+            **{
+                wall: f"Sent the piece toward the {wall} wall."
+                for wall in ("Left", "Right", "Foot", "Tongue")
+            },
+            "turn": "Turned the piece.",
+            "axis": "Changed the axis.",
+            "drop": "Dropped the piece.",
+            "none": "Nothing.",
+        },
+    ),
     "walls": Column("The wall that each of the row's items leads to."),
-    "axis": Column("The axis of rotation."),
+    "axis": Column(
+        "The axis of rotation.", levels={"X": "Across the well.", "Y": "Along the well.", "Z": "Upright."}
+    ),
     "layers": Column("On a landing, the number of layers that it filled.", numeric=True),
     "frames": Column("At the stop, the number of frames shown.", numeric=True),
+    "same_onset": Column(
+        "Where events of one kind share an onset, 2 on the second, 3 on the third and so on.",
+        numeric=True,
+        hed="Item-index/#",
+    ),
+    "source_stim_file": Column("The stim_file of an imported recording. The file is not in this dataset."),
+    "source_hed": Column("The HED column of an imported recording, unchecked."),
 }

@@ -14,6 +14,7 @@ from typing import Any
 from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
+from .facts import create_templates
 
 log = logging.getLogger(__name__)
 
@@ -95,6 +96,10 @@ class Run:
     def models(self) -> list[Path]:
         return sorted(self.folder.glob("model-*.npz"))
 
+    def stimuli(self) -> dict[str, Path]:
+        """The pictures kept with the run, by their names in `stim_file`."""
+        return {path.name: path for path in sorted(self.folder.glob("stimuli/*.png"))}
+
     @classmethod
     def holding(cls, path: Path) -> "Run | None":
         """The run that a file or folder belongs to, if it is in a study."""
@@ -131,12 +136,17 @@ class Study:
     def new_run(self, subject: str, session: str | None, protocol: Protocol, **info: Any) -> Run:
         """Reserve the session's next run folder. The session is today's date unless named."""
         started = datetime.now().astimezone()
+        stimuli = {} if info.get("imported") else protocol.stimuli(info.get("mode", "calibrate"))
         if not self._header.exists():
             write_whole(self._header, json.dumps({"format": FORMAT}))
+        create_templates(self.root)
         parent = self.root / f"sub-{subject}" / f"ses-{session or f'{started:%Y%m%d}'}"
         folders = (parent / f"run-{number:02}" for number in count(1))
         run = Run(next(folder for folder in folders if _claim(folder)))
+        for name, png in set(stimuli.values()):
+            write_whole(run.folder / "stimuli" / name, png)
         info |= {
+            "stimuli": {shown: picture.name for shown, picture in stimuli.items()},
             "started": started.isoformat(),
             "version": version("bciloop"),
             "protocol": protocol.model_dump(mode="json"),

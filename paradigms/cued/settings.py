@@ -18,8 +18,10 @@ from ...protocols.settings import (
     Seconds,
     Section,
     Share,
+    Stimulus,
 )
 from ...stimuli_assets import TASK_PICTURES
+from ..stimuli import stimulus
 from .feedback import MODES, feedback_mode
 from .feedback.morse import CODES
 from .feedback.writing import DELETE, symbols_of
@@ -147,6 +149,21 @@ class CuedProtocol(Protocol):
         """A model may know a class that the table does not; its label then serves as its name."""
         return self.tasks.get(label) or Task(name=label.replace("_", " ").capitalize())
 
+    def stimuli(self, mode: str) -> dict[str, Stimulus]:
+        return self._cue_pictures(self.phases.task.show) if mode == "calibrate" else {}
+
+    def _cue_pictures(self, in_task: tuple[Element, ...]) -> dict[str, Stimulus]:
+        shown, cue = {}, self.phases.cue
+        for label in self.calibration.tasks:
+            if not (file := (task := self.tasks[label]).picture_file):
+                continue
+            picture, hidden = stimulus(file), task.has_figure and "problem" in cue.show
+            if "picture" in cue.show and (cue.duration or task.study) and not hidden:
+                shown[f"cue {label}"] = picture
+            if "picture" in in_task:
+                shown[f"trial {label}"] = picture
+        return shown
+
     def check_files(self) -> None:
         from ..pictures import load_picture
 
@@ -251,6 +268,10 @@ class Play(Section):
 
 class Settings(CuedProtocol):
     play: Play = Play()
+
+    def stimuli(self, mode: str) -> dict[str, Stimulus]:
+        with_bar = mode == "play" and self.play.feedback == "bar"
+        return self._cue_pictures(("picture",)) if with_bar else super().stimuli(mode)
 
     @model_validator(mode="after")
     def _check_feedback(self) -> Self:

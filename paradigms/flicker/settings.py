@@ -2,6 +2,7 @@
 
 import logging
 import math
+from itertools import cycle
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -10,7 +11,9 @@ from pydantic import Field, field_validator, model_validator
 from ...protocols.errors import UserError
 from ...protocols.events import IDLE
 from ...protocols.flicker import FlickerDecoding, Target
-from ...protocols.settings import Count, Protocol, Seconds, Section
+from ...protocols.settings import Count, Protocol, Seconds, Section, Stimulus
+from ...stimuli_assets import FACE
+from ..stimuli import stimulus
 from .codes import capacity, make_codes
 from .frequencies import NYQUIST_GAP, collision, usable_set
 
@@ -159,6 +162,12 @@ class Settings(Protocol):
             next((form for form in (item, item.upper(), item.lower()) if form in known), item)
             for item in (text.replace(" ", SPACE) if self.keys.write else text.split())
         ]
+
+    def stimuli(self, mode: str) -> dict[str, Stimulus]:
+        if self.flicker.style != "picture":
+            return {}
+        pictures = cycle(map(stimulus, self.flicker.pictures or [FACE]))
+        return {f"trial {label}": next(pictures) for label in self.keys.labels}
 
     def check_files(self) -> None:
         from ..pictures import load_picture

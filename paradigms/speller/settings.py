@@ -5,7 +5,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ...protocols.settings import Count, FlashDecoding, PositiveSeconds, Protocol, Seconds, Section, Share
+from ...protocols.settings import (
+    Count,
+    FlashDecoding,
+    PositiveSeconds,
+    Protocol,
+    Seconds,
+    Section,
+    Share,
+    Stimulus,
+)
+from ...stimuli_assets import FACE
+from ..stimuli import stimulus
 
 SPACE, BACKSPACE = "_", "DEL"
 
@@ -95,6 +106,10 @@ class Settings(Protocol):
     timing: Timing = Timing()
     calibration: Calibration = Calibration()
     play: Play = Play()
+
+    def stimuli(self, mode: str) -> dict[str, Stimulus]:
+        pictures = [] if self.flash.style == "plain" else self.flash.pictures or [FACE]
+        return {f"flash {number}": stimulus(path) for number, path in enumerate(pictures, 1)}
 
     def check_files(self) -> None:
         from ..pictures import load_picture
