@@ -10,6 +10,8 @@ import numpy as np
 from ..protocols.events import Event
 from .channels import Channel, find_channels
 
+PADDING = "BAD_ACQ_SKIP"  # MNE's name for it
+
 
 @dataclass
 class Recording:
@@ -22,6 +24,15 @@ class Recording:
     path: Path | None = None
     simulated: bool = False
     started: datetime | None = None
+    true_sfreq: float | None = None  # by the recording computer's clock, where timestamps tell
+
+    def __post_init__(self) -> None:
+        """Cut off what only filled the file's last record."""
+        for event in self.events:
+            under = self.samples_under(event) if event.trial_type == PADDING else None
+            if under and under.start > 0 and under.stop >= self.data.shape[1]:
+                self.data = self.data[:, : under.start]
+                self.events = [other for other in self.events if other is not event]
 
     @property
     def name(self) -> str:

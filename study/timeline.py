@@ -6,6 +6,7 @@ gap, and its answers do not depend on how the samples are chunked.
 
 from bisect import bisect_right
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class Timeline:
         self._tolerance = max(0.75 / sfreq, 0.002)
         self._held: tuple[np.ndarray, np.ndarray] | None = None
         self._clock_steps = 0.0
+        self._resets: list[tuple[float, float]] = []  # when the clock stepped, and all its steps by then
         self._lateness = np.empty(0)  # of the latest samples
         self._unanchored = 0  # how many of those no anchor covers yet
         self._anchors: deque[tuple[float, float]] = deque(maxlen=ANCHORS)  # (position, stamp), one a second
@@ -59,6 +61,21 @@ class Timeline:
         """Seconds from the first sample, counted at the stated rate."""
         line = self._lines[max(bisect_right(self._line_starts, stamp) - 1, 0)]
         return float(line.position + (stamp - line.stamp) / line.period) / self.sfreq
+
+    def onsets(self, stamps: Sequence[float]) -> list[float]:
+        """The onsets of a finished stream of markers, whose clock may have been reset with the EEG's."""
+        onsets, resets, shift, previous = [], self._resets, 0.0, -np.inf
+        first = self._lines[0].stamp
+        for stamp in stamps:
+            for index, (when, later_shift) in enumerate(resets):
+                stepped_back = stamp < previous - CLOCK_STEP_BACK and later_shift > shift
+                astray = not first - CLOCK_STEP_FORWARD / 2 < stamp + shift < self._latest + CLOCK_STEP_BACK
+                if (stepped_back or astray) and when - CATCH_UP < stamp + later_shift < self._latest + MEMORY:
+                    resets, shift = resets[index + 1 :], later_shift
+                    break
+            onsets.append(self.onset(stamp + shift))
+            previous = stamp
+        return onsets
 
     def stamp(self, onset: float) -> float:
         """The timestamp of a recent onset."""
@@ -118,6 +135,7 @@ class Timeline:
         jump = after.min() - self._lateness[-max(round(CATCH_UP * self.sfreq), 1) :].min()
         if not 0 < jump < CLOCK_STEP_FORWARD:
             self._clock_steps -= after[0] - self._lateness[-1]
+            self._resets.append((self._latest, self._clock_steps))
             return 0
         missing = max(round(jump * self.sfreq), 1)
         self.gaps.append(Event(GAP, self.n_times / self.sfreq, missing / self.sfreq))

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ from ..protocols.events import Event, close_spans
 from .channels import check_labels
 from .header import Header
 from .recording import Recording
-from .timeline import CLOCK_STEP_FORWARD, Timeline
-from .xdf_chunks import load_streams
+from .timeline import CLOCK_STEP_BACK, CLOCK_STEP_FORWARD, Timeline
+from .xdf_chunks import Samples, open_streams
 
 log = logging.getLogger(__name__)
 
@@ -26,14 +27,23 @@ OWN_MARKERS = "bciloop-markers"
 SPANS = ("trial", "break", "pause")  # events that an `end` marker closes
 RATES = (1.0, 100_000.0)
 MAX_VALUES = 2**32  # channels × samples, with the gaps filled
+LONG = 2**26  # more values than this are held in single precision, if the file has no more than that
+MAX_GAPS, MAX_JUMPS = 3600.0, 10_000  # seconds lost, and leaps of the clock, beyond which it is damage
 MAX_STAMP = 1e11  # later than any clock, Unix time included
 OTHER_CLOCK = 3600.0  # markers that all lie this many seconds from the EEG were not stamped by its clock
 RATE_TOLERANCE = 0.001
 
 
 def read_xdf(path: Path, unit: str | None, channels: Sequence[str] | None, stream: str | None) -> Recording:
-    streams, file_header = load_streams(path)
-    eeg = _choose_eeg(streams, stream, path)
+    with open_streams(path) as (streams, file_header):
+        recording = _read(streams, choose_eeg(streams, stream, path), path, unit, channels)
+    recording.started = _started(file_header)
+    return recording
+
+
+def _read(
+    streams: Sequence[Stream], eeg: Stream, path: Path, unit: str | None, channels: Sequence[str] | None
+) -> Recording:
     header = Header.from_pyxdf(eeg["info"])
     if not RATES[0] <= header.sfreq <= RATES[1]:
         raise UserError(
@@ -44,27 +54,30 @@ def read_xdf(path: Path, unit: str | None, channels: Sequence[str] | None, strea
     described = header.channels()
     timeline = Timeline(header.sfreq)
     data = _on_grid(eeg, timeline, path)
-    data *= header.scales(data, unit)[:, np.newaxis]
+    with np.errstate(invalid="ignore"):  # damage can leave signalling NaNs
+        data *= header.scales(data, unit)[:, np.newaxis]
     if abs(timeline.true_sfreq / header.sfreq - 1) > RATE_TOLERANCE:
         log.info("%s states %g Hz and ran at %.2f Hz.", path.name, header.sfreq, timeline.true_sfreq)
 
     end, events = data.shape[1] / header.sfreq, list(timeline.gaps)
-    for source in filter(_holds_markers, streams):
+    for source in filter(holds_markers, streams):
         events += _events(source, timeline, end, path)
-    return Recording(data, header.sfreq, described, events, path, header.simulated, _started(file_header))
+    return Recording(
+        data, header.sfreq, described, events, path, header.simulated, true_sfreq=timeline.true_sfreq
+    )
 
 
 def _field(stream: Stream, name: str) -> str:
     return str((stream["info"].get(name) or [""])[0] or "").strip()
 
 
-def _holds_markers(stream: Stream) -> bool:
+def holds_markers(stream: Stream) -> bool:
     return _field(stream, "channel_format") == "string" or _field(stream, "type").lower() == "markers"
 
 
-def _choose_eeg(streams: Sequence[Stream], wanted: str | None, path: Path) -> Stream:
+def choose_eeg(streams: Sequence[Stream], wanted: str | None, path: Path) -> Stream:
     """The stream with that name or number, or else the only one with EEG in it."""
-    signals = [s for s in streams if not _holds_markers(s) and float(_field(s, "nominal_srate")) > 0]
+    signals = [s for s in streams if not holds_markers(s) and float(_field(s, "nominal_srate")) > 0]
     filled = [s for s in signals if len(s["time_stamps"])]
     if not filled:
         raise UserError(f"{path} holds no EEG samples; use another recording.")
@@ -86,39 +99,76 @@ def _choose_eeg(streams: Sequence[Stream], wanted: str | None, path: Path) -> St
 
 
 def _on_grid(eeg: Stream, timeline: Timeline, path: Path) -> np.ndarray:
-    samples, stamps = eeg["time_series"].T, eeg["time_stamps"]
-    if not (sane := np.abs(stamps) < MAX_STAMP).all():
-        samples, stamps = samples[:, sane], stamps[sane]
-    steps = np.diff(stamps)
+    """The timeline places the samples' numbers, so that their values are copied only once."""
+    samples, stamps = eeg["time_series"], eeg["time_stamps"]
+    sane = np.flatnonzero(np.abs(stamps) < MAX_STAMP)
+    steps = np.diff(stamps[sane])
     seconds = steps[(steps > 0) & (steps < CLOCK_STEP_FORWARD)].sum()
-    if not len(stamps) or seconds * timeline.sfreq * len(samples) > MAX_VALUES:
+    if (
+        not len(sane)
+        or seconds * timeline.sfreq * samples.channels > MAX_VALUES
+        or seconds > MAX_GAPS + 100 * len(sane) / timeline.sfreq
+        or np.count_nonzero(np.abs(steps) > CLOCK_STEP_BACK + 1 / timeline.sfreq) > MAX_JUMPS
+    ):
         raise UserError(f"{path} has damaged timestamps or is too long to read; use another recording.")
-    with np.errstate(invalid="ignore"):  # damage can leave signalling NaNs
-        return np.hstack([timeline.push(samples, stamps), timeline.flush()], dtype=float)
+    numbers = np.hstack([timeline.push(sane[np.newaxis], stamps[sane]), timeline.flush()])[0]
+    columns = np.flatnonzero(np.isfinite(numbers))
+    numbers = numbers[columns].astype(int)
+    long = samples.channels * timeline.n_times > LONG
+    precision = np.result_type(samples.dtype, np.float32) if long else float
+    data, first = np.full((samples.channels, timeline.n_times), np.nan, precision), 0
+    for block in samples.blocks():
+        start, stop = np.searchsorted(numbers, [first, first + len(block)])
+        places = columns[start:stop]
+        unbroken = len(places) and places[-1] - places[0] == len(places) - 1
+        with np.errstate(invalid="ignore"):
+            data[:, slice(places[0], places[-1] + 1) if unbroken else places] = block[
+                numbers[start:stop] - first
+            ].T
+        first += len(block)
+    return data
 
 
 def _events(stream: Stream, timeline: Timeline, end: float, path: Path) -> list[Event]:
     """One marker stream as table rows. A marker in anyone else's words becomes a `trial_type`."""
-    own, foreign, numbers = [], [], []
-    for text, stamp in _markers(stream):
+    own, foreign, numbers, name = [], [], [], _field(stream, "name")
+    markers = list(markers_in(stream))
+    onsets = timeline.onsets([stamp for _, stamp in markers])
+    near = [-OTHER_CLOCK < onset < end + OTHER_CLOCK for onset in onsets]
+    if markers and not any(near) and not _has_table(path):
+        raise UserError(
+            f"In {path}, the markers of {name} lie {abs(onsets[0]):.0f} s from the EEG, so another clock "
+            f"stamped them; stamp both with LSL's clock, or put the events in {_stem(path)}_events.tsv."
+        )
+    if astray := near.count(False):
+        log.warning(
+            "In %s, %d markers of %s are on another clock, and are left out.", path.name, astray, name
+        )
+    for (text, _), onset in compress(zip(markers, onsets, strict=True), near):
         try:
-            own.append(Event.from_marker(text, timeline.onset(stamp)))
+            own.append(Event.from_marker(text, onset))
             numbers.append(json.loads(text).get("number"))
         except ValueError:
-            foreign.append(Event(text, timeline.onset(stamp)))
-    events, name = close_spans(_clip_open_spans(own, end)) + foreign, _field(stream, "name")
+            foreign.append(Event(text, onset))
     if lost := _count_lost([number for number in numbers if isinstance(number, int)]):
         log.warning("%s lacks %d of the markers that %s sent.", path.name, lost, name)
-    if events and not any(-OTHER_CLOCK < event.onset < end + OTHER_CLOCK for event in events):
-        log.warning(
-            "In %s, %s and the EEG use different clocks, so its markers are left out.", path.name, name
-        )
-        return []
-    return events
+    return close_spans(_clip_open_spans(own, end)) + foreign
 
 
-def _markers(stream: Stream) -> Iterator[tuple[str, float]]:
-    for values, stamp in zip(stream["time_series"], stream["time_stamps"], strict=True):
+def _stem(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def _has_table(path: Path) -> bool:
+    """Whether a table beside the file will replace its markers."""
+    stems = (_stem(path), _stem(path).removesuffix("_eeg"))
+    return any(path.with_name(f"{stem}_events.tsv").is_file() for stem in stems)
+
+
+def markers_in(stream: Stream) -> Iterator[tuple[str, float]]:
+    series = stream["time_series"]
+    rows = chain.from_iterable(series.blocks()) if isinstance(series, Samples) else series
+    for values, stamp in zip(rows, stream["time_stamps"], strict=False):
         words = (value if isinstance(value, str) else f"{value:.15g}" for value in values)
         if (text := " ".join(words).strip()) and abs(stamp) < MAX_STAMP:
             yield text, float(stamp)
