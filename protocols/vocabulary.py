@@ -19,7 +19,7 @@ class Kind:
     hed: str  # a column's name in braces stands for that column's tags, and is never inside a group
 
 
-TRIAL_TYPES = {
+KINDS = {
     "start": Kind("The run began.", "Experiment-structure, Recording"),
     "stop": Kind("The run ended.", "Experiment-structure, Recording, Halt"),
     "quit": Kind("Someone ended the run early.", "Experiment-control, Halt, Unplanned"),
@@ -114,10 +114,11 @@ TRIAL_TYPES = {
         "A trial that a pause or a quit cut short.", "Experiment-control, Experimental-trial, Halt, Invalid"
     ),
 }
+TRIAL_TYPES = {name: kind.description for name, kind in KINDS.items()}
 
 # A trial's tags, in the paradigms where it is more than a task.
 TRIAL_TAGS = {
-    "speller": "Experiment-structure, Experimental-trial, (Experiment-participant, Attend-to, Count), {label}",
+    "speller": "Agent-action, Experimental-trial, (Experiment-participant, Attend-to, Count), {label}",
     "flicker": "Sensory-event, Visual-presentation, Experimental-stimulus, Experimental-trial, Flickering, "
     "{label}, {frequency}, {phase}",
 }

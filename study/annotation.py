@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..protocols.events import Event
-from ..protocols.vocabulary import COLUMNS, TRIAL_TYPES
+from ..protocols.vocabulary import COLUMNS, KINDS
 from .folder import Run
 from .hed import column_tags
 from .procedure import describe_task
@@ -77,7 +77,7 @@ def _describe(name: str, cells: Mapping[str, str], protocol: Mapping[str, Any]) 
         entry["Units"] = column.units
     if name == "trial_type":
         foreign = "A marker that came with the recording."
-        levels = {cell: TRIAL_TYPES[cell].description if cell in TRIAL_TYPES else foreign for cell in cells}
+        levels = {cell: KINDS[cell].description if cell in KINDS else foreign for cell in cells}
     elif name == "label":
         levels = {cell: _meaning(text, protocol) for cell, text in cells.items()}
     else:

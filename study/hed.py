@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from ..protocols.vocabulary import COLUMNS, TASK_TAGS, TRIAL_TAGS, TRIAL_TYPES
+from ..protocols.vocabulary import COLUMNS, KINDS, TASK_TAGS, TRIAL_TAGS
 
 FOREIGN = "Event, {label}"
 TARGETS = {"1": "Target", "0": "Non-target"}
@@ -29,7 +29,7 @@ def column_tags(values: Mapping[str, Collection[str]], protocol: Mapping[str, An
         tags["target"] = TARGETS
     kinds = {}
     for kind, name in _names(values.get("trial_type", ())).items():
-        known = TRIAL_TYPES[kind].hed if kind in TRIAL_TYPES else FOREIGN
+        known = KINDS[kind].hed if kind in KINDS else FOREIGN
         if kind == "trial":
             known = TRIAL_TAGS.get(protocol.get("paradigm", ""), known)
         parts = [f"Label/{name}", *known.split(", "), "{same_onset}"]
