@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 
 MARKERS, DECISIONS, INTENTS = "bciloop-markers", "bciloop-decisions", "bciloop-intents"
+ANNOTATIONS = "bciloop-annotations"  # notes and bad spans, which the recorder itself adds to the file
 VIRTUAL_EEG = "bciloop-virtual-participant"
 
 

@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 SEARCH = 5.0  # seconds to look for an amplifier
 CONNECT = 60.0  # seconds for another process to start its stream
+CHUNK = 4096  # samples in one pull, at most
+CLOCK_STEP = 1.0  # seconds by which a clock must jump to count as reset
 FOREIGN_CLOCK = 10.0  # first timestamps further than this from now are on some other clock
 
 
@@ -72,39 +74,81 @@ def own(name: str, token: str) -> str:
     return f"source_id='{source_id(name, token)}'"
 
 
+def _identity(info: pylsl.StreamInfo) -> tuple[object, ...]:
+    return info.name(), info.hostname(), info.channel_count(), info.nominal_srate(), info.channel_format()
+
+
 class Inlet:
     """A stream's samples with their timestamps as sent, and the `offset` that brings those to our clock."""
 
     def __init__(self, query: str) -> None:
         try:
             [found, *_] = pylsl.resolve_bypred(query, 1, CONNECT)
-            self._inlet = pylsl.StreamInlet(found, as_numpy=True)
-            self._inlet.open_stream(10)
-            # Without this call, a pull hangs if the outlet dies before its first sample.
-            self.xml: str = self._inlet.info(10).as_xml()
-            self._correction: float = self._inlet.time_correction(10)
+            self._open(found)
         except (ValueError, LslTimeout, LostError):
             raise UserError(
                 "A stream stopped answering; check the amplifier's LSL program and the firewall."
             ) from None
         self.name: str = found.name()
+        self._identity = _identity(found)
         self._n_channels: int = found.channel_count()
-        self._foreign = 0.0
+        self._regular: bool = found.nominal_srate() > 0
+        self._search: pylsl.ContinuousResolver | None = None  # while it is lost
+        self._foreign = 0.0  # what the stream's clock differs by from its computer's LSL clock
+        self._newest: float | None = None  # timestamp
+
+    def _open(self, found: pylsl.StreamInfo) -> None:
+        inlet = pylsl.StreamInlet(found, as_numpy=True)
+        inlet.open_stream(10)
+        # Without this call, a pull hangs if the outlet dies before its first sample.
+        self.xml: str = inlet.info(10).as_xml()
+        self._correction: float = inlet.time_correction(10)
+        self._inlet = inlet
 
     @property
     def offset(self) -> float:
         with suppress(LslTimeout, LostError):
-            self._correction = self._inlet.time_correction(0)
+            before, self._correction = self._correction, self._inlet.time_correction(0)
+            if abs(self._correction - before) > CLOCK_STEP:  # LSL has now seen the reset that `_follow` saw
+                self._foreign = 0.0
         return self._correction + self._foreign
 
     def pull(self, timeout: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """The (n_times, n_channels) samples that have come, waiting up to `timeout` for the first."""
         try:
-            samples, stamps = self._inlet.pull_chunk(timeout, 4096, min_samples=1)
+            samples, stamps = map(np.asarray, self._inlet.pull_chunk(timeout, CHUNK, min_samples=1))
         except LostError:
+            self._reopen()
             time.sleep(timeout)
             return np.empty((0, self._n_channels)), np.empty(0)
-        return np.asarray(samples), np.asarray(stamps)
+        if len(stamps) and self._regular:
+            self._follow(float(stamps[-1]))
+        return samples, stamps
+
+    def drain(self) -> tuple[np.ndarray, np.ndarray]:
+        """All that has come."""
+        chunks = [self.pull()]
+        while len(chunks[-1][1]) == CHUNK:
+            chunks.append(self.pull())
+        samples, stamps = zip(*chunks, strict=True)
+        return np.concatenate([part for part in samples if len(part)] or samples), np.concatenate(stamps)
+
+    def _follow(self, newest: float) -> None:
+        """If the amplifier's clock has been reset, take this sample to be from now."""
+        if self._newest is not None and newest < self._newest - CLOCK_STEP:
+            self._foreign = pylsl.local_clock() - newest - self._correction
+            log.warning("The clock of the stream %r was reset.", self.name)
+        self._newest = newest
+
+    def _reopen(self) -> None:
+        """LSL finds a stream again by its source id. Look for one that has none by its description."""
+        self._search = self._search or pylsl.ContinuousResolver(forget_after=1.0)
+        for found in self._search.results():
+            if _identity(found) == self._identity:
+                with suppress(LslTimeout, LostError):
+                    self._open(found)
+                    self._search = None
+                    return
 
     def listen(self, seconds: float) -> np.ndarray:
         """Sample the signal, and correct its clock if that is not LSL's, as with Unix time."""

@@ -18,6 +18,13 @@ def _setting(text: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
+def _mapping(text: str) -> tuple[str, str]:
+    code, equals, label = text.rpartition("=")
+    if not (code.strip() and equals and label.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not CODE=LABEL, such as T1=left_hand")
+    return code.strip(), label.strip()
+
+
 def _seed(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
@@ -48,7 +55,7 @@ PROTOCOL: dict[str, Any] = {
 RECORDING: dict[str, Any] = {
     "metavar": "RECORDING",
     "type": _path,
-    "help": "XDF, a run's folder, or a file that MNE reads",
+    "help": "an EEG file, a run's folder, a study or a BIDS dataset",
 }
 FLAGS: dict[str, dict[str, Any]] = {
     "--study": {"metavar": "DIR", "type": _path, "help": "the study folder (default: ./bciloop-study)"},
@@ -68,6 +75,21 @@ FLAGS: dict[str, dict[str, Any]] = {
         "help": "every channel's name, if the source has none",
     },
     "--unit": {"metavar": "UNIT", "help": "the samples' true unit: V, mV, uV or nV"},
+    "--map": {
+        "metavar": "CODE=LABEL",
+        "type": _mapping,
+        "action": "append",
+        "help": "make a trial of each such code",
+    },
+    "--protocol": PROTOCOL,
+    "--format": {
+        "choices": ("brainvision", "edf"),
+        "type": str.lower,
+        "default": "brainvision",
+        "help": "of the EEG files",
+    },
+    "--anonymize": {"action": "store_true", "help": "shift dates; leave out hosts, paths and free text"},
+    "--sourcedata": {"action": "store_true", "help": "include the raw recordings"},
     "--peer": {"metavar": "HOST", "action": "append", "help": "also look for LSL streams on this computer"},
     "--model": {"metavar": "MODEL", "type": _path, "help": "a model file to decode with"},
     "--out": {"metavar": "PATH", "type": _path, "help": "where the result goes"},
@@ -77,6 +99,7 @@ FLAGS: dict[str, dict[str, Any]] = {
 EVERYWHERE = "--study --json --headless --seed"
 CHOICE = "--set --decoder"
 SOURCE = "--stream --channels --unit"
+FILES = f"{SOURCE} --map"
 SITTING = f"--session --simulate --fast {CHOICE}"
 
 
@@ -108,23 +131,38 @@ def parser() -> Parser:
     play = command("play", "run live with that person's newest model", f"--subject --model {live}")
     play.add_argument("protocol", **PROTOCOL)
 
-    command("export", "write the study as a BIDS dataset", required="--out")
+    command("export", "write the study as a BIDS dataset", "--format --anonymize --sourcedata", "--out")
 
     protocols = command("protocols", "list the protocols, or print one as TOML to edit", CHOICE)
     protocols.add_argument("protocol", nargs="?", **PROTOCOL)
 
-    train = command("train", "train a model on recordings", f"--out {CHOICE} {SOURCE}")
+    train = command("train", "train a model on recordings", f"--out --subject {CHOICE} {FILES}")
     train.add_argument("protocol", **PROTOCOL)
     train.add_argument("recordings", nargs="+", **RECORDING)
 
     decode = command(
-        "decode", "write a model's decisions on a recording as TSV", f"--self-paced {SOURCE}", "--out"
+        "decode", "write a model's decisions on a recording as TSV", f"--self-paced {FILES}", "--out"
     )
     decode.add_argument("model", **FLAGS["--model"])
     decode.add_argument("recording", **RECORDING)
 
+    evaluate = command("evaluate", "compare decoders on held-out trials", f"--subject --set {FILES}")
+    evaluate.add_argument(
+        "--decoder", metavar="NAME", action="append", help="once for each decoder to compare"
+    )
+    evaluate.add_argument("protocol", **PROTOCOL)
+    evaluate.add_argument("recordings", nargs="+", **RECORDING)
+
+    importing = command(
+        "import",
+        "add recordings made elsewhere to the study",
+        f"--subject --session {CHOICE} {FILES}",
+        "--protocol",
+    )
+    importing.add_argument("file", **RECORDING | {"metavar": "FILE"})
+
     replay = command(
-        "replay", "publish a file over LSL, as an amplifier would", f"--speed --model --out {SOURCE} --peer"
+        "replay", "publish a file over LSL, as an amplifier would", f"--speed --model --out {FILES} --peer"
     )
     replay.add_argument("recording", **RECORDING)
 

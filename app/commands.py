@@ -19,7 +19,13 @@ def _choice(args: Namespace) -> Choice:
 
 def _source(args: Namespace) -> Source:
     given = vars(args)
-    return Source(given.get("stream"), given.get("channels"), given.get("unit"), given.get("peer") or ())
+    return Source(
+        given.get("stream"),
+        given.get("channels"),
+        given.get("unit"),
+        given.get("peer") or (),
+        dict(given.get("map") or ()),
+    )
 
 
 def _sitting(args: Namespace) -> Sitting:
@@ -73,13 +79,31 @@ def protocols(args: Namespace) -> Any:
 def train(args: Namespace) -> Any:
     from . import files
 
-    return files.train_model(_choice(args).load(), args.recordings, args.out, _source(args))
+    return files.train_model(_choice(args).load(), args.recordings, args.out, _source(args), args.subject)
 
 
 def decode(args: Namespace) -> Any:
     from . import files
 
     return files.decode_file(args.model, args.recording, args.out, _source(args), self_paced=args.self_paced)
+
+
+def evaluate(args: Namespace) -> Any:
+    from .evaluate import evaluate
+
+    choice = Choice(args.protocol, dict(args.set or []))
+    return evaluate(choice, args.recordings, args.decoder or [], _source(args), args.subject)
+
+
+def import_(args: Namespace) -> Any:
+    from ..study.folder import Study
+    from ..study.importing import import_recording
+
+    reading = {key: getattr(_source(args), key) for key in ("unit", "channels", "stream", "labels")}
+    runs = import_recording(
+        Study(_study(args)), args.file, _choice(args).load(), args.subject, args.session, **reading
+    )
+    return {"runs": [run.folder for run in runs], "recording": runs[-1].recording}
 
 
 def replay(args: Namespace) -> Any:
@@ -97,6 +121,18 @@ def report(args: Namespace) -> Any:
 
 
 COMMANDS: dict[str, Callable[[Namespace], Any]] = {
-    command.__name__: command
-    for command in (demo, calibrate, play, export, protocols, train, decode, replay, report)
+    command.__name__.rstrip("_"): command
+    for command in (
+        demo,
+        calibrate,
+        play,
+        export,
+        protocols,
+        train,
+        decode,
+        evaluate,
+        import_,
+        replay,
+        report,
+    )
 }

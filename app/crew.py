@@ -1,5 +1,6 @@
 """A run's processes, seen from the command that starts them."""
 
+import io
 import json
 import os
 import queue
@@ -7,7 +8,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -30,38 +31,43 @@ class Crew:
     """Starts a process for each role, in this command's process group, and ends them all on leaving."""
 
     def __init__(self, job: Job, roles: Iterable[str], log_file: Path) -> None:
-        self._log_file = log_file
+        self._job, self._log_file = job, log_file
         self._statuses: queue.SimpleQueue[Status] = queue.SimpleQueue()
         self._processes: dict[str, subprocess.Popen[str]] = {}
         self._readers: list[threading.Thread] = []
         for role in roles:
-            with log_file.open("ab") as errors:
-                self._processes[role] = subprocess.Popen(
-                    [sys.executable, "-P", "-m", f"{__package__}.worker", role],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=errors,
-                    text=True,
-                    bufsize=1,
-                    env=os.environ | ONE_THREAD,
-                )
-            self._write(role, asdict(job))
-            self._readers.append(threading.Thread(target=self._read, args=(role,), daemon=True))
-            self._readers[-1].start()
+            self.start(role)
+
+    def start(self, role: str) -> None:
+        """For the first time, or after it has died."""
+        self._end(role)
+        with self._log_file.open("ab") as errors:
+            self._processes[role] = subprocess.Popen(
+                [sys.executable, "-P", "-m", f"{__package__}.worker", role],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+                bufsize=1,
+                env=os.environ | ONE_THREAD,
+            )
+        self._write(role, asdict(self._job))
+        self._readers.append(threading.Thread(target=self._read, args=(role,), daemon=True))
+        self._readers[-1].start()
 
     def order(self, role: str, word: str, detail: Any = None) -> None:
         if role in self._processes:
             self._write(role, [word, detail])
 
-    def status(self, timeout: float) -> Status | None:
-        """The next thing that a process says. Its failure or death raises here."""
+    def status(self, timeout: float, may_die: Container[str] = ()) -> Status | None:
+        """The next thing that a process says. A failure raises here, as does a death not in `may_die`."""
         try:
             status = self._statuses.get(timeout=timeout)
         except queue.Empty:
             return None
         if status.word == "error":
             raise UserError(status.detail)
-        if status.word == "died":
+        if status.word == "died" and status.role not in may_die:
             raise UserError(
                 f"The {status.role} process stopped unexpectedly; see {self._log_file} for the cause; "
                 "anything recorded is kept."
@@ -86,17 +92,14 @@ class Crew:
             print(json.dumps(message), file=self._processes[role].stdin)
 
     def _read(self, role: str) -> None:
-        for line in self._processes[role].stdout or ():
-            with suppress(ValueError, TypeError):  # something printed before the worker took its output over
-                self._statuses.put(Status(role, *json.loads(line)))
+        with self._processes[role].stdout or io.StringIO() as lines:
+            for line in lines:
+                with suppress(ValueError, TypeError):  # printed before the worker took its output over
+                    self._statuses.put(Status(role, *json.loads(line)))
         self._statuses.put(Status(role, "died"))
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for role in sorted(self._processes, key=ENDING_ORDER.index):
-            process = self._processes[role]
+    def _end(self, role: str) -> None:
+        if process := self._processes.get(role):
             with suppress(OSError):
                 if process.stdin:
                     process.stdin.close()
@@ -105,7 +108,12 @@ class Crew:
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
-        for reader, process in zip(self._readers, self._processes.values(), strict=True):
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for role in ENDING_ORDER:
+            self._end(role)
+        for reader in self._readers:
             reader.join()
-            if process.stdout:
-                process.stdout.close()

@@ -19,7 +19,7 @@ from ..study.folder import Run, Study, check_label
 from ..study.reading import read_recording
 from ..study.recording import Recording
 from ..study.tables import write_events
-from .options import Source
+from .options import Source, by_subject
 
 HEADLINE = (
     "accuracy",
@@ -36,11 +36,15 @@ HEADLINE = (
 
 
 def train_model(
-    protocol: Protocol, paths: Sequence[Path], out: Path | None, source: Source
+    protocol: Protocol, paths: Sequence[Path], out: Path | None, source: Source, subject: str | None = None
 ) -> dict[str, Any]:
     """Without `out`, the model goes beside the last recording in its study, where `play` finds it."""
     if out:
         check_output(out, "model")
+    people = by_subject(paths, protocol, subject)
+    if len(named := [person for person in people if person]) > 1:
+        raise UserError(f"A model is one person's; give --subject one of {', '.join(named)}.")
+    paths = [path for files in people.values() for path in files]
     recordings = [source.read(path) for path in paths]
     if out is None:
         if not (run := Run.holding(paths[-1])):
@@ -51,14 +55,13 @@ def train_model(
     return describe_model(model, out)
 
 
+def headline(model: Model) -> dict[str, Any]:
+    figures = {key: model.validation[key] for key in HEADLINE if key in model.validation}
+    return {**figures, "decoder": model.decoder, "simulated": model.provenance["simulated"]}
+
+
 def describe_model(model: Model, path: Path) -> dict[str, Any]:
-    headline = {key: model.validation[key] for key in HEADLINE if key in model.validation}
-    return {
-        **headline,
-        "decoder": model.decoder,
-        "simulated": model.provenance["simulated"],
-        "model": path.resolve(),
-    }
+    return {**headline(model), "model": path.resolve()}
 
 
 def decode_file(model: Path, path: Path, out: Path, source: Source, *, self_paced: bool) -> dict[str, Any]:

@@ -1,15 +1,21 @@
 """The options that several commands share."""
 
+import json
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..decode.table import check_decoder
 from ..paradigms import load_protocol
+from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
-from ..study.reading import read_recording
+from ..study.folder import Run, task_label
+from ..study.reading import read_recording, recordings_in
 from ..study.recording import Recording
+from ..study.sidecars import entities
 
 
 @dataclass(frozen=True)
@@ -20,9 +26,43 @@ class Source:
     channels: Sequence[str] | None = None
     unit: str | None = None
     peers: Sequence[str] = ()
+    labels: Mapping[str, str] | None = None  # for a file's own event codes
 
     def read(self, path: Path) -> Recording:
-        return read_recording(path, unit=self.unit, channels=self.channels, stream=self.stream)
+        return read_recording(
+            path, unit=self.unit, channels=self.channels, stream=self.stream, labels=self.labels
+        )
+
+
+def by_subject(
+    paths: Sequence[Path], protocol: Protocol, subject: str | None
+) -> dict[str | None, list[Path]]:
+    """The recordings at these paths, by whose they are. Files that are named count as one person's.
+
+    Of a study or dataset, only the calibrations with this protocol are taken, if it has any.
+    """
+    people: dict[str | None, list[Path]] = defaultdict(list)
+    for path in paths:
+        found = recordings_in(path)
+        if found == [path] or Run.holding(path):
+            people[subject].extend(found)
+            continue
+        found = [file for file in found if entities(file).get("task") == task_label(protocol.name)] or found
+        for file in [file for file in found if _mode(file) != "play"] or found:
+            if subject in (None, person := entities(file).get("sub")):
+                people[person].append(file)
+    if not people:
+        raise UserError(f"There are no recordings of subject {subject} there; check --subject.")
+    return people
+
+
+def _mode(path: Path) -> str | None:
+    """Whether a run, in its study or exported, was a calibration or a play."""
+    if run := Run.holding(path):
+        return run.info["mode"]
+    with suppress(OSError, ValueError, AttributeError):
+        return json.loads(path.with_suffix(".json").read_text("utf-8-sig")).get("Mode")
+    return None
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,11 @@ from ..study.channels import find_channels
 from ..study.folder import Run, Study
 from ..study.header import Header
 from .checks import probe_amplifier, virtual_header
+from .control import Board
 from .fast import run_fast
 from .job import Job
 from .options import Sitting
+from .schedule import Schedule
 from .supervisor import run_live
 
 log = logging.getLogger(__name__)
@@ -69,12 +71,17 @@ def record(
         units=list(header.units),
         peers=[] if sitting.simulate else list(sitting.source.peers),
     )
-    with _tidying(run), _logging_to(run.log):
+    with _tidying(run), _logging_to(run.log), Board(run) as board:
         log.info("%s %s with subject %s.", "Playing" if model else "Calibrating", protocol.name, run.subject)
         if sitting.fast:
             run_fast(job)
         else:
-            run_live(replace(job, eeg=query or own(VIRTUAL_EEG, job.token)), run.log)
+            run_live(
+                replace(job, eeg=query or own(VIRTUAL_EEG, job.token)),
+                run.log,
+                board,
+                [Schedule(job, board).see],
+            )
     return run
 
 

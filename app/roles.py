@@ -16,6 +16,7 @@ from ..protocols.events import Event
 from .job import Job
 from .worker import Line
 
+REPORTED = {"instruction", "trial", "end", "feedback", "score", "break", "pause", "late_frame", "quit"}
 SILENCE = 1.5  # seconds without a sample, after which the amplifier counts as lost
 
 
@@ -43,7 +44,7 @@ def paradigm(job: Job, line: Line) -> None:
 
     def publish(event: Event) -> None:
         markers.push(event)
-        if event.trial_type in ("instruction", "trial", "feedback", "pause", "quit"):
+        if event.trial_type in REPORTED:
             line.say("event", event.to_row())
 
     if job.headless:
@@ -61,7 +62,7 @@ def paradigm(job: Job, line: Line) -> None:
             screen,
             publish,
             decisions,
-            keys=lambda: [QUIT] if line.closed.is_set() else line.orders(),
+            keys=lambda: [QUIT] if line.closed.is_set() else [order for order, _ in line.orders()],
             about=about,
         )
     line.say("done")
@@ -73,8 +74,7 @@ def recorder(job: Job, line: Line) -> None:
     eeg, markers, *others = _connect(job, names)
     eeg.listen(0.1 if job.virtual else 0.5)
     line.ready()
-    while len(eeg.pull()[1]) > 1000:  # drop what came while waiting
-        pass
+    eeg.drain()  # drop what came while waiting
     headers = {eeg: restate(eeg.xml, job.labels, job.units)} | {
         inlet: inlet.xml for inlet in [markers, *others]
     }
@@ -83,6 +83,9 @@ def recorder(job: Job, line: Line) -> None:
         with Recorder(Path(job.recording), headers) as recording:
             while not line.closed.wait(0.05):
                 recording.record()
+                for order, text in line.orders():
+                    if order == "note":
+                        recording.annotate(Event("note", local_clock(), extra={"text": text}))
                 for inlet in announce.keys() & recording.first_stamp.keys():
                     line.say(announce.pop(inlet), recording.first_stamp[inlet])
                 if lost != (local_clock() - recording.last_heard[eeg] > SILENCE):
@@ -106,7 +109,9 @@ def decoder(job: Job, line: Line) -> None:
     if job.recording:  # a replay sends nothing until we are ready
         eeg.listen(0.1 if job.virtual else 0.5)
     first = line.ready()  # start on the recording's first sample, as a replay of it will
-    started = finishing = done = False
+    started, finishing, done = first is None, False, False
+    if started:  # after a restart, so the run's `start` has gone by
+        live.hear(Event("start", local_clock(), extra=job.about()))
     while not (done or line.closed.is_set()):
         samples, stamps = eeg.pull(0.2 if finishing else 0.05)
         if not started:
@@ -117,7 +122,7 @@ def decoder(job: Job, line: Line) -> None:
         done = finishing and not len(stamps)
         for event in live.push(samples, stamps + eeg.offset, last=done):
             decisions.push(event)
-        finishing = finishing or "finish" in line.orders()
+        finishing = finishing or ["finish", None] in line.orders()
     line.say("done")
     line.closed.wait()
 

@@ -38,7 +38,7 @@ def in_words(result: Any) -> str:
             *(f"  {one}" for one in result["missing"]),
         ]
     paths = [(key.replace("_", " "), result[key]) for key in PATHS if result.get(key)]
-    paths += [("run", folder) for folder in result.get("runs", ())]
+    paths = [("run", folder) for folder in result.get("runs", ())] or paths
     return "\n".join(lines + [f"{name + ':':12} {path}" for name, path in paths]) or "Done."
 
 

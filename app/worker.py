@@ -44,9 +44,9 @@ class Line:
         except OSError:
             self.closed.set()
 
-    def orders(self) -> list[str]:
-        """Those given since the last call."""
-        return [self._orders.get()[0] for _ in range(self._orders.qsize())]
+    def orders(self) -> list[list[Any]]:
+        """Each [order, detail] given since the last call."""
+        return [self._orders.get() for _ in range(self._orders.qsize())]
 
     def ready(self) -> Any:
         """Report ready, wait for the order to go, and return what came with it."""
