@@ -59,8 +59,12 @@ def find_frequencies(X: np.ndarray, y: np.ndarray, sfreq: float) -> dict[str, fl
     found, lowest = {}, round(5 / step)
     for label in np.unique(y[y != IDLE]).tolist():
         contrast = power[:, y == label].mean(axis=1) - power[:, y != label].mean(axis=1)
-        contrast[: (len(contrast) + 1) // 2] += 0.7 * contrast[::2]
-        found[label] = float(step * (lowest + contrast[lowest : round(48 / step)].argmax()))
+        both = contrast.copy()
+        both[: (len(both) + 1) // 2] += 0.7 * contrast[::2]
+        peak = lowest + both[lowest : round(48 / step)].argmax()
+        if peak >= 2 * lowest and contrast[peak // 2] > 0.25 * contrast[peak]:  # it was the second harmonic
+            peak /= 2
+        found[label] = float(step * peak)
     return found
 
 
