@@ -44,8 +44,8 @@ TASK_FACTS = {"cognitive_atlas": Fact("CogAtlasID", kind="url"), "cogpo": Fact("
 OPENING = """\
 # What only you know about this study. `bciloop export` copies it into the dataset and lists what is blank.
 #
-# Give each participant a row in participants.tsv, beside this file: participant_id (sub-01 or 01), age (years),
-# sex (F, M or O), handedness (R, L or A), group, head_circumference (cm), and any columns of your own.
+# Each participant has a row in participants.tsv, beside this file: participant_id (sub-01 or 01),
+# age (years), sex (F, M or O), handedness (R, L or A), group, head_circumference (cm), and your own columns.
 """
 CLOSING = """
 [columns]

@@ -67,10 +67,10 @@ def count(number: int, noun: str) -> str:
 
 def _speller(protocol: Table) -> dict[str, str]:
     grid, flash, plan = protocol["grid"], protocol["flash"], protocol["calibration"]
-    groups = "Rows and columns" if grid["groups"] == "rows-columns" else "Scattered groups of symbols"
+    groups = "Rows and columns" if grid["groups"] == "rows-columns" else "Scattered groups"
     look = FLASHES[flash["style"]].format("picture" if flash["pictures"] else "face")
     return {
-        "design": f"The screen showed a grid of {len(grid['rows'])} × {len(grid['rows'][0])} symbols. {groups} "
+        "design": f"The grid had {len(grid['rows'])} × {len(grid['rows'][0])} symbols. {groups} "
         f"flashed in random order with {look}, for {flash['duration']:g} s every {flash['interval']:g} s, "
         "rounded to whole frames. A round flashed each group once, and a trial chose one symbol.",
         "calibrate": f"Calibration cued the symbols of {count(len(plan['words']), 'word')}, with "
@@ -91,9 +91,7 @@ def _flicker(protocol: Table) -> dict[str, str]:
         rates = zip(keys, flicker["frequencies"], strict=False)
         how = f"as {flicker['wave']} waves ({', '.join(f'{key} {rate:g} Hz' for key, rate in rates)})"
     else:
-        how = (
-            f"each by its own {code['length']}-bit {code['kind']} code, at {code['bit_rate']:g} bits a second"
-        )
+        how = f"each by a {code['length']}-bit {code['kind']} code, at {code['bit_rate']:g} bits a second"
     idle = f", and {plan['idle_repeats']} of looking at a steady cross (rest)" * _idles(protocol)
     pace = (
         "the keys flickered without a break, and a command could come at any time"
