@@ -133,7 +133,7 @@ class Protocol(Section):
         return {}
 
     def check_screen(self, rate: float, vsync: bool, real: bool) -> None:
-        """Raise UserError if this screen cannot show the protocol, to a `real` participant or a virtual one."""
+        """Raise UserError if this screen cannot show the protocol, to a `real` or a virtual participant."""
 
     def check_files(self) -> None:
         """Raise UserError if a file that the settings name cannot be used. Needs no display."""

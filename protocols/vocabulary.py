@@ -172,7 +172,7 @@ COLUMNS = {
         "On a cued flicker trial, the target's frequency.", numeric=True, units="Hz", hed="Frequency/# Hz"
     ),
     "phase": Column(
-        "On a cued flicker trial, the target's phase: its wave is sin(2π f t + phase) from the trial's onset.",
+        "On a cued flicker trial, the target's phase in sin(2π f t + phase), with t from the onset.",
         numeric=True,
         units="rad",
         hed="Angle/# radian",

@@ -75,7 +75,7 @@ def readme(name: str, sidecars: Mapping[Path, Mapping[str, Any]], earlier: str =
         parts.append(
             f"**Simulated data.** In {count(sum(bool(run.get('Simulated')) for run in runs), 'run')} "
             f"({', '.join(simulated)}) the EEG comes from bciloop's virtual participant, not from a person. "
-            "Its `intent` events say what it meant to choose. Results on these runs say nothing about people.\n"
+            "Its `intent` events say what it meant. Results on these runs say nothing about people.\n"
         )
     for task in sorted({run["TaskName"] for run in runs}):
         parts.append(_task(task, [run for run in runs if run["TaskName"] == task]))

@@ -110,7 +110,10 @@ def _value(name: str, cell: str, where: str) -> Any:
         return cell
     least, most, unit = RANGES[name]
     text = str(OLDEST) if cell == f"{OLDEST}+" else cell.replace(",", ".")
-    if not re.fullmatch(r"\d+(\.\d*)?", text) or not least <= (number := float(text)) <= most:
+    if (
+        not re.fullmatch(r"\+?\d+(\.\d*)?([eE][-+]?\d+)?", text)
+        or not least <= (number := float(text)) <= most
+    ):
         raise UserError(f"{where} has the {name} {cell!r}; give a number of {unit}, or {MISSING}.")
     number = min(number, float(OLDEST))
     return int(number) if number.is_integer() else number
