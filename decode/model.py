@@ -1,9 +1,9 @@
 """One person's trained model, and its file: a zip of arrays and JSON, never a pickle."""
 
+import hashlib
 import io
 import json
 import zipfile
-import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,8 @@ from ..protocols.errors import UserError
 from .estimator import Decoder
 
 FORMAT = 1
-MAX_BYTES = 2**30
+MAX_BYTES = 2**30  # unpacked
+HEADER = "model.json"
 
 
 @dataclass
@@ -32,13 +33,13 @@ class Model:
 
     def save(self, path: str | Path) -> None:
         arrays: dict[str, Any] = {}
-        header = json.dumps({"format": FORMAT, **_pack(vars(self), arrays)["dict"]}, indent=1)
+        packed = _pack(vars(self), arrays)["dict"]
+        members = {name: _array_bytes(array) for name, array in arrays.items()}
+        header = json.dumps({"format": FORMAT, "checksum": _checksum(packed, members), **packed}, indent=1)
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
-            archive.writestr(zipfile.ZipInfo("model.json"), header)
-            for name, array in arrays.items():
-                with archive.open(zipfile.ZipInfo(name), "w") as file:
-                    np.save(file, array, allow_pickle=False)
+            for name, member in {HEADER: header, **members}.items():
+                archive.writestr(zipfile.ZipInfo(name), member)
         write_whole(Path(path), content.getvalue())
 
     @classmethod
@@ -48,22 +49,47 @@ class Model:
                 f"There is no model at {path}; make one with `bciloop calibrate` or `bciloop train`."
             )
         try:
-            with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                    raise ValueError("too large")
-                header = json.loads(archive.read("model.json"))
-                if header.pop("format") > FORMAT:
-                    raise UserError(f"{path} was made by a newer bciloop; upgrade bciloop to open it.")
-                return cls(**_unpack({"dict": header}, archive))
+            members = _members(Path(path))
+            header = json.loads(members.pop(HEADER))
+            if header.pop("format") > FORMAT:
+                raise UserError(f"{path} was made by a newer bciloop; upgrade bciloop to open it.")
+            stated = header.pop("checksum")
+            intact = stated == _checksum(header, members)
+            model = cls(**_unpack({"dict": header}, members))
+            if not intact:
+                raise ValueError("changed since it was saved")
+            return model
         except UserError:
             raise
-        except (
-            *(zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, MemoryError),
-            *(LookupError, TypeError, ValueError, AttributeError),
-        ):
+        except Exception:  # zip, JSON and NumPy each have many ways to fail
             raise UserError(
                 f"{path} is damaged or not a bciloop model; make it again with `bciloop train`."
             ) from None
+
+
+def _members(path: Path) -> dict[str, bytes]:
+    too_large = UserError(f"{path} holds over 1 GB, which no model does; check the path.")
+    if path.stat().st_size > MAX_BYTES:
+        raise too_large
+    with zipfile.ZipFile(path) as archive:
+        listed = archive.infolist()
+        if sum(member.file_size for member in listed) > MAX_BYTES:
+            raise too_large
+        return {member.filename: archive.open(member).read(member.file_size + 1) for member in listed}
+
+
+def _array_bytes(array: np.ndarray) -> bytes:
+    content = io.BytesIO()
+    np.save(content, array, allow_pickle=False)
+    return content.getvalue()
+
+
+def _checksum(header: dict[str, Any], members: dict[str, bytes]) -> str:
+    """Shows up a file that was unpacked, changed and packed again, which the zip's own sums cannot."""
+    digest = hashlib.sha256(json.dumps(header).encode())
+    for name in sorted(members):
+        digest.update(members[name])
+    return digest.hexdigest()
 
 
 def _pack(value: Any, arrays: dict[str, Any]) -> Any:
@@ -85,23 +111,23 @@ def _pack(value: Any, arrays: dict[str, Any]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _unpack(value: Any, archive: zipfile.ZipFile) -> Any:
+def _unpack(value: Any, members: dict[str, bytes]) -> Any:
     match value:
         case {"decoder": name, "state": packed}:
             if name not in Decoder.by_name:
                 raise UserError(
                     f"The model needs the decoder {name}, which is not installed; upgrade bciloop."
                 )
-            state = _unpack(packed, archive)
+            state = _unpack(packed, members)
             decoder = Decoder.by_name[name](**{key: state.pop(key) for key in list(state) if key[-1] != "_"})
             vars(decoder).update(state)
             return decoder
         case {"array": name}:
-            return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+            return np.load(io.BytesIO(members.pop(name)), allow_pickle=False)
         case {"dict": entries}:
-            return {key: _unpack(entry, archive) for key, entry in entries.items()}
+            return {key: _unpack(entry, members) for key, entry in entries.items()}
         case {"tuple": entries}:
-            return tuple(_unpack(entries, archive))
+            return tuple(_unpack(entries, members))
         case list():
-            return [_unpack(entry, archive) for entry in value]
+            return [_unpack(entry, members) for entry in value]
     return value

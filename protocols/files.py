@@ -1,9 +1,10 @@
 """Protocols as TOML: finding, merging, overriding, checking and printing them."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
@@ -13,6 +14,9 @@ from .settings import Protocol
 from .text import read_text
 
 BUILT_IN = Path(__file__).parent / "builtin"
+MAX_BYTES = 2**20
+LABELLED = {"tasks"}  # the tables whose keys are the user's labels, and so keep their letter case
+NAMES = {"extends", "paradigm", "decoder.name", "play.feedback"}  # choices that the schema takes as text
 
 P = TypeVar("P", bound=Protocol)
 
@@ -23,15 +27,19 @@ def built_in_names() -> list[str]:
 
 def read_table(source: str | Path) -> dict[str, Any]:
     """A built-in protocol or a TOML file, laid over the built-in one that it `extends`."""
-    path = BUILT_IN / f"{source}.toml" if source in built_in_names() else Path(source)
+    name = source if Path(source).is_file() or isinstance(source, Path) else source.lower()
+    path = BUILT_IN / f"{name}.toml" if name in built_in_names() else Path(source)
     if not path.is_file():
         if path.suffix or len(path.parts) > 1:
             raise UserError(f"There is no protocol file {source}; check the path.")
         raise UserError(f"There is no protocol {str(source)!r}; {suggest(str(source), built_in_names())}")
+    text = read_text(path, MAX_BYTES)
     try:
-        table = {"name": path.stem, **tomllib.loads(read_text(path))}
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise UserError(f"{path} is not valid TOML ({error}); correct that line.") from None
+        table = {"name": path.stem, **_in_lower_case(tomllib.loads(text), "", str(path))}
+    except UserError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"{path} is not valid TOML ({error}); {_remedy(text, error)}.") from None
     if "extends" not in table:
         return table
     if (parent := str(table.pop("extends"))) not in built_in_names():
@@ -39,6 +47,36 @@ def read_table(source: str | Path) -> dict[str, Any]:
             f"{path} extends {parent!r}, which is not built in; {suggest(parent, built_in_names())}"
         )
     return merge(read_table(parent), table)
+
+
+def _remedy(text: str, error: Exception) -> str:
+    """For the slips that word processors and other languages' habits cause."""
+    number = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
+    remedies = {
+        r"[“”„‘’]": 'use straight quotes (")',
+        r"=\s*-?\d+,\d": "write a decimal point, not a comma",
+        r"=\s*(?i:true|false|yes|no)\s*(?:#|$)": "write true or false, in lower case",
+        r'"[^"]*\\': "write a path with / or between single quotes",
+        r"[\xa0\u200b\u202f\ufeff]": "retype the line, which holds an invisible character",
+        r"=\s*[^\W\d]": "put text between quotes",
+    }
+    return next((remedy for slip, remedy in remedies.items() if re.search(slip, line)), "correct that line")
+
+
+def _in_lower_case(value: Any, at: str, source: str) -> Any:
+    """The value at the dotted key `at`, with keys and names as the schema spells them."""
+    if not isinstance(value, dict):
+        return (
+            value.strip().lower() if isinstance(value, str) and at.removeprefix("demo.") in NAMES else value
+        )
+    table, spelled = {}, {}
+    for key, entry in value.items():
+        name = key if at.removeprefix("demo.") in LABELLED else key.strip().lower()
+        if spelled.setdefault(name, key) != key:
+            raise UserError(f"{source} sets both {spelled[name]} and {key}, which are the same; remove one.")
+        table[name] = _in_lower_case(entry, f"{at}.{name}".lstrip("."), source)
+    return table
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,10 +91,13 @@ def override(table: Mapping[str, Any], settings: Mapping[str, Any], schema: type
     """Apply {"section.key": value}. A value given as text is read as its setting's type."""
     for key, value in settings.items():
         path = key.split(".")
+        path = [
+            part if n == 1 and path[0].lower() in LABELLED else part.lower() for n, part in enumerate(path)
+        ]
         change = _parse(value, _type_at(schema, path)) if isinstance(value, str) else value
         for part in reversed(path):
             change = {part: change}
-        table = merge(table, change)
+        table = merge(table, _in_lower_case(change, "", "--set"))
     return dict(table)
 
 
@@ -64,7 +105,7 @@ def _parse(text: str, kind: Any) -> Any:
     """TOML where the text is TOML; else a list split at commas, or the text itself."""
     try:
         value = tomllib.loads(f"value = {text}")["value"]
-    except (tomllib.TOMLDecodeError, RecursionError):
+    except (ValueError, RecursionError):
         value = text
     if kind is str and not isinstance(value, str):
         return text
@@ -85,9 +126,20 @@ def _type_at(kind: Any, path: list[str]) -> Any:
     return kind
 
 
+def _as_offered(value: Any, kind: Any) -> Any:
+    """Choices in the letter case that the schema gives them."""
+    if isinstance(value, dict):
+        return {key: _as_offered(entry, _type_at(kind, [key])) for key, entry in value.items()}
+    if isinstance(value, list) and get_origin(kind) in (list, tuple):
+        return [_as_offered(entry, get_args(kind)[0]) for entry in value]
+    if isinstance(value, str) and get_origin(kind) is Literal:
+        return next((one for one in get_args(kind) if str(one).lower() == value.strip().lower()), value)
+    return value
+
+
 def validate(table: Mapping[str, Any], schema: type[P]) -> P:
     try:
-        return schema.model_validate(table)
+        return schema.model_validate(_as_offered(dict(table), schema))
     except ValidationError as error:
         raise UserError(_explain(error.errors()[0], schema)) from None
 

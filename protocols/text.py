@@ -9,10 +9,18 @@ from .errors import UserError
 
 log = logging.getLogger(__name__)
 
+MAX_BYTES = 2**28
 
-def read_text(path: Path) -> str:
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """The text of a UTF-8, UTF-16 or Windows-1252 file, with plain newlines."""
     try:
+        if path.exists() and not path.is_file():  # a pipe or a device may never end
+            raise UserError(f"{path} is not a file; check the path.")
+        if path.stat().st_size > limit:
+            raise UserError(
+                f"{path} is over {limit // 2**20} MB, the limit for its kind; check the path or split it."
+            )
         content = path.read_bytes()
     except OSError as error:
         raise UserError(f"Cannot read {path} ({error.strerror}); check the path.") from None

@@ -1,6 +1,5 @@
 """Reading whatever MNE reads, with the BIDS sidecars beside it."""
 
-import json
 import re
 import warnings
 from collections.abc import Sequence
@@ -12,49 +11,82 @@ import numpy as np
 
 from ..protocols.errors import UserError
 from ..protocols.events import Event
-from ..protocols.text import read_text
 from .channels import Channel, check_labels, describe_channels
 from .header import VOLTS, is_plausible, typical_swing, unit_named
 from .recording import Recording
+from .sidecars import beside, read_sidecar, stems
 from .tables import read_table
 
+MAX_VALUES = 2**32  # channels × samples
 
-def beside(path: Path, ending: str) -> Path | None:
-    """The file such as `x_events.tsv` that goes with `x_eeg.vhdr`, `x_raw.fif` or `x.edf`."""
-    stem = Path(path.name.removesuffix(".gz")).stem
-    stems = (stem, re.sub(r"[_-](?:eeg|raw|meg|ieeg)$", "", stem, flags=re.IGNORECASE))
-    return next((found for stem in stems if (found := path.with_name(f"{stem}_{ending}")).is_file()), None)
+
+def _open(path: Path) -> Any:
+    import mne
+
+    with warnings.catch_warnings(action="ignore"):
+        return mne.io.read_raw(path, verbose="error")
+
+
+def _header_file(path: Path) -> Path:
+    """The file to open, when given another part of the same recording."""
+    header = path.with_suffix(
+        {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}.get(path.suffix, path.suffix)
+    )
+    return header if header.is_file() else path
+
+
+def _events_file(path: Path) -> Path | None:
+    names = (f"{stem}{ending}" for stem in stems(path) for ending in ("-eve.fif", "_eve.fif", ".eve"))
+    return next((found for name in names if (found := path.with_name(name)).is_file()), None)
+
+
+def parts(path: Path) -> list[Path]:
+    """The files that MNE reads for one recording."""
+    path = _header_file(path)
+    if path.is_dir():
+        return [path]
+    found = [path, *map(Path, filter(None, _open(path).filenames)), _events_file(path)]
+    if path.suffix.lower() == ".vhdr":
+        named = re.search(rb"(?im)^MarkerFile=(.+?)\s*$", path.read_bytes())
+        found += [path.with_suffix(".vmrk"), named and path.parent / named[1].decode(errors="replace")]
+    return [file for file in found if file and file.is_file()]
 
 
 def read_with_mne(path: Path, unit: str | None, labels: Sequence[str] | None) -> Recording:
-    import mne
-
-    if path.suffix in (".eeg", ".vmrk") and path.with_suffix(".vhdr").is_file():
-        path = path.with_suffix(".vhdr")
-    if path.suffix.lower() in (".mat", ".csv", ".tsv"):
+    path = _header_file(path)
+    if path.suffix.lower() in (".mat", ".npz", ".npy", ".xlsx"):
         raise UserError(f"{path} is in no EEG format that bciloop reads; convert it to BrainVision or FIF.")
+    if re.search(r"[-_]eve\.fif$", path.name):
+        raise UserError(f"{path} holds events and no EEG; give the recording beside it.")
+    raw = _open(path)
+    if len(raw.ch_names) * int(raw.n_times) > MAX_VALUES:
+        raise UserError(f"{path} holds over {MAX_VALUES:,} values; split it into shorter recordings.")
+    if not 1 <= raw.info["sfreq"] <= 100_000:
+        raise UserError(
+            f"{path} states a rate of {raw.info['sfreq']:g} Hz, which EEG cannot have; correct it."
+        )
     with warnings.catch_warnings(action="ignore"):
-        raw = mne.io.read_raw(path, verbose="error")
         data = np.asarray(raw.get_data(verbose="error"))
-    sidecar = _sidecar(path)
+    sidecar = read_sidecar(path)
     channels = _channels(raw, path, labels)
     if isinstance(originals := sidecar.get("OriginalChannelNames"), dict) and not labels:
         channels = [replace(one, original=str(originals.get(one.name, one.original))) for one in channels]
     if unit:
         data *= _rescaling(raw, data, channels, VOLTS[unit], path)[:, np.newaxis]
     simulated = sidecar.get("Simulated") is True
-    return Recording(
-        data, raw.info["sfreq"], channels, _annotated(raw), path, simulated, raw.info["meas_date"]
-    )
+    events = _annotated(raw) + _listed(raw, path)
+    return Recording(data, raw.info["sfreq"], channels, events, path, simulated, raw.info["meas_date"])
 
 
-def _sidecar(path: Path) -> dict[str, Any]:
-    if not (found := beside(path, "eeg.json")):
-        return {}
-    try:
-        return dict(json.loads(read_text(found)))
-    except (ValueError, TypeError):
-        raise UserError(f"{found} is not a JSON object; correct it, or move it away.") from None
+def _listed(raw: Any, path: Path) -> list[Event]:
+    """The events in MNE's own kind of file, such as `x-eve.fif` beside `x_raw.fif`."""
+    import mne
+
+    if not (found := _events_file(path)):
+        return []
+    with warnings.catch_warnings(action="ignore"):
+        rows = np.asarray(mne.read_events(found, verbose="error")).tolist()
+    return [Event(str(code), float(sample - raw.first_samp) / raw.info["sfreq"]) for sample, _, code in rows]
 
 
 def _channels(raw: Any, path: Path, labels: Sequence[str] | None) -> list[Channel]:
@@ -89,6 +121,8 @@ def _annotated(raw: Any) -> list[Event]:
         onset, duration = float(annotation["onset"] - raw.first_time), float(annotation["duration"])
         if not text or text.startswith("New Segment/"):
             continue
+        if text == "boundary":  # where EEGLAB cut something out; its duration is that of the missing part
+            text, duration = "BAD_boundary", 0.0
         try:
             row = Event.from_marker(text, onset).to_row()
         except ValueError:

@@ -22,6 +22,8 @@ DECODED_TYPES = {name.lower(): name for name in ("trial", "flash", GAP)}
 NO_NUMBER = {"", "n/a", "na", "nan", "null", "none", "#n/a", "-"}
 QUOTED = r'"(?:[^"]|"")*"'
 PLAIN_NUMBER = r"-?(?:0|[1-9]\d{0,99})(?:\.\d+)?(?:e[-+]\d\d?)?"  # as Python writes one, so not 007
+# Text that a spreadsheet would run. It is written after an apostrophe, which reading takes off again.
+FORMULA = re.compile(r"'* *(?:=\S|[-+=@].*\w\w ?[(|])")
 
 Row = dict[str, str]
 
@@ -52,6 +54,7 @@ def to_cell(value: Any) -> str:
     if isinstance(value, bool | list | tuple | dict):
         value = json.dumps(value, ensure_ascii=False, default=str)
     text = re.sub(r"[\x00-\x1f\x85\u2028\u2029]", " ", str(value))
+    text = f"'{text}" if FORMULA.match(text) else text
     if text.startswith('"') or text != text.strip():
         return '"' + text.replace('"', '""') + '"'
     return text or MISSING
@@ -101,7 +104,8 @@ def _split(line: str, delimiter: str, width: int | None = None) -> list[str]:
         mark = re.escape(delimiter)
         cells = re.findall(rf"( *{QUOTED} *|[^{mark}]*){mark}", line + delimiter)
     cells = [cell.replace("\0", "").strip() for cell in cells]
-    return [cell[1:-1].replace('""', '"') if re.fullmatch(QUOTED, cell) else cell for cell in cells]
+    cells = [cell[1:-1].replace('""', '"') if re.fullmatch(QUOTED, cell) else cell for cell in cells]
+    return [cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell for cell in cells]
 
 
 def read_events(path: Path) -> list[Event]:
