@@ -1,145 +1,150 @@
 """The study as a BIDS dataset. Each run is written in a hidden folder, and moved into place once whole."""
 
-import json
 import logging
-import shutil
-from importlib.metadata import version
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
-from ..protocols.text import read_text
-from .bids_readme import readme
-from .bids_run import run_file, write_json, write_run
-from .folder import Run, Study, check_label
+from .bids_anonymous import Anonymizer
+from .bids_dataset import DESCRIPTION, LEDGER, Dataset, Sidecars, format_of, sibling
+from .bids_run import DERIVATIVES, Entry, derivatives, write_run, write_source
+from .bids_signal import ENDINGS
+from .bids_stage import STAGE, merge, publish, put, read_json, staging, update_ignored
+from .facts import read_facts
+from .folder import Study, check_label
 from .reading import read_recording
-from .tables import read_table, write_table
 
 log = logging.getLogger(__name__)
 
-STAGE = ".bciloop-export"
-DESCRIPTION = Path("dataset_description.json")
-LITTER = {STAGE, ".DS_Store", "Thumbs.db", "desktop.ini"}  # a folder with only these counts as empty
-
-Sidecars = dict[Path, dict[str, Any]]  # the `_eeg.json` of each exported run, by its place in the dataset
+LITTER = {STAGE, LEDGER, ".DS_Store", "Thumbs.db", "desktop.ini"}  # a folder with only these counts as empty
 
 
-def export(study: Study, out: Path) -> Path:
-    """Add the runs that `out` lacks, or that have grown since, and return the dataset's root."""
+@dataclass(frozen=True)
+class Exported:
+    root: Path
+    added: int  # runs written this time
+    missing: list[str]  # facts that only the lab can supply
+
+
+def export(
+    study: Study, out: Path, *, format: str = "brainvision", anonymize: bool = False, sourcedata: bool = False
+) -> Exported:
+    """Add the runs that `out` lacks or that have changed, and bring the facts of them all up to date."""
     out = Path(out).resolve()
+    if format not in ENDINGS:
+        raise UserError(f"There is no format {format!r}; use --format {' or '.join(ENDINGS)}.")
     if not (runs := study.runs()):
         raise UserError(
             f"The study {study.root} has no recordings; calibrate first, or give another --study."
         )
+    facts = read_facts(study)
+    anonymizer = Anonymizer(study, facts.private()) if anonymize else None
+    entries = [Entry(run, anonymizer) for run in runs]
+    name = "bciloop study" if anonymize else study.root.name or "bciloop study"
     try:
-        sidecars = _exported(out)
-        for run in [run for run in runs if _is_due(run, sidecars, out)]:
-            _add(run, study, sidecars, out)
+        sidecars = _exported(out, anonymizer)
+        due = [entry for entry in entries if _is_due(entry, sidecars, out)]
+        dataset = Dataset(out, facts, name, anonymizer)
+        added = sum(_add(entry, format, sidecars, dataset, sourcedata=sourcedata) for entry in due)
+        if not (entries := [entry for entry in entries if entry.file("eeg.json") in sidecars]):
+            raise UserError(
+                f"No run in {study.root} has EEG that can be read; record one, then export again."
+            )
+        update_ignored(out)
+        dataset.describe(_subjects(sidecars))
+        for entry in entries:
+            _refresh(entry, sidecars, dataset, sourcedata=sourcedata)
+        dataset.index(sidecars)
     except OSError as error:
         raise UserError(
             f"Cannot write to {out} ({error.strerror or error}); free some space or choose another --out."
         ) from None
-    if not any(run_file(run, "eeg.json") in sidecars for run in runs):
-        raise UserError(f"No run in {study.root} has EEG that can be read; record one, then export again.")
-    return out
+    return Exported(out, added, facts.missing(_subjects(sidecars)))
 
 
-def _read_json(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(read_text(path)))
-    except (ValueError, TypeError):
-        raise UserError(f"{path} is not a JSON object; correct it, or export to a new --out.") from None
+def _subjects(sidecars: Sidecars) -> list[str]:
+    return sorted({path.parts[0].removeprefix("sub-") for path in sidecars})
 
 
-def _exported(out: Path) -> Sidecars:
-    """What earlier exports put in `out`. Refuses a folder that is not theirs."""
+def _exported(out: Path, anonymizer: Anonymizer | None) -> Sidecars:
+    """What earlier exports put in `out`. Refuses a folder that is not theirs, or is of the other kind."""
     if out.is_file():
         raise UserError(f"{out} is a file; give --out a new or empty folder.")
-    if not out.exists() or all(path.name in LITTER for path in out.iterdir()):
+    if not out.exists() or all(path.name in LITTER or path.suffix == ".partial" for path in out.iterdir()):
         return {}
-    makers = _read_json(out / DESCRIPTION).get("GeneratedBy") if (out / DESCRIPTION).is_file() else None
+    makers = read_json(out / DESCRIPTION).get("GeneratedBy")
     if not isinstance(makers, list) or not any(
         isinstance(m, dict) and m.get("Name") == "bciloop" for m in makers
     ):
         raise UserError(f"{out} holds files that bciloop did not export; give --out a new or empty folder.")
     found = {
-        path.relative_to(out): _read_json(path) for path in sorted(out.glob("sub-*/ses-*/eeg/*_eeg.json"))
+        path.relative_to(out): read_json(path) for path in sorted(out.glob("sub-*/ses-*/eeg/*_eeg.json"))
     }
-    return {path: sidecar for path, sidecar in found.items() if {"Protocol", "RunStarted"} <= sidecar.keys()}
+    found = {path: sidecar for path, sidecar in found.items() if {"Protocol", "RunStarted"} <= sidecar.keys()}
+    shift = read_json(out / LEDGER).get("shift")
+    if bool(shift or any(sidecar.get("Anonymized") for sidecar in found.values())) != bool(anonymizer):
+        state, remedy = ("not anonymized", "leave out") if anonymizer else ("anonymized", "add")
+        raise UserError(f"The dataset in {out} is {state}; {remedy} --anonymize, or give another --out.")
+    if anonymizer and shift not in (None, anonymizer.id):
+        raise UserError(f"The dates in {out} were shifted by another key; give --out a new folder.")
+    return found
 
 
-def _is_due(run: Run, sidecars: Sidecars, out: Path) -> bool:
-    if not (earlier := sidecars.get(run_file(run, "eeg.json"))):
+def _is_due(entry: Entry, sidecars: Sidecars, out: Path) -> bool:
+    if entry.anonymizer:
+        entry.anonymizer.check_labels(entry.run)
+    if not (earlier := sidecars.get(path := entry.file("eeg.json"))):
         return True
-    if earlier["RunStarted"] != run.info["started"]:
+    if earlier["RunStarted"] != entry.time().isoformat():
         raise UserError(
-            f"{out} already has another recording as {run_file(run, 'eeg').name}; give --out a new folder."
+            f"{out} already has another recording as {entry.file('eeg').name}; give --out a new folder."
         )
-    endings = ("eeg.eeg", "eeg.vhdr", "eeg.vmrk", "channels.tsv", "events.tsv", "events.json")
-    whole = all((out / run_file(run, ending)).is_file() for ending in endings)
-    return not whole or run.recording.stat().st_size > earlier.get("SourceBytes", 0)
+    endings = (*ENDINGS[format_of(out / path) or "edf"], "channels.tsv", "events.tsv", "events.json")
+    source = entry.source()
+    return (
+        not all((out / sibling(path, ending)).is_file() for ending in endings)
+        or source["SourceBytes"] > earlier.get("SourceBytes", 0)
+        or source["SourceDigest"] != earlier.get("SourceDigest")
+    )
 
 
-def _add(run: Run, study: Study, sidecars: Sidecars, out: Path) -> None:
-    size = run.recording.stat().st_size  # before reading, as it may still be growing
+def _add(entry: Entry, form: str, sidecars: Sidecars, dataset: Dataset, *, sourcedata: bool) -> bool:
+    """A run that is written again keeps its format, and its place in `sourcedata`."""
+    run, out, path = entry.run, dataset.root, entry.file("eeg.json")
+    source = entry.source()  # before reading, as it may still be growing
     try:
         check_label(run.subject, "--subject")
         check_label(run.session, "--session")
         recording = read_recording(run.recording)
     except UserError as error:
         log.warning("Skipped %s. %s", run.folder, error)
-        return
-    stage, sidecar = out / STAGE, run_file(run, "eeg.json")
-    shutil.rmtree(stage, ignore_errors=True)  # what a killed export left
-    try:
-        write_run(run, recording, size, stage)
-        sidecars[sidecar] = _read_json(stage / sidecar)
-        _join_dataset(study, sidecars, stage, out)
-        _publish(stage, out, last=sidecar)
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-    log.info("Exported %s", run_file(run, "eeg.vhdr"))
+        return False
+    with staging(out) as stage:
+        sidecar = write_run(entry, recording, format_of(out / path) or form, stage) | source
+        if sourcedata or (out / "sourcedata" / entry.file("eeg.xdf")).exists():
+            write_source(entry, stage, free="FreeTextRemoved" in sidecar)
+        sidecars[path] = dataset.sidecar(sidecar, run)
+        put(stage / path, sidecars[path])
+        dataset.describe(_subjects(sidecars))
+        publish(stage, out, path)
+    log.info("Exported %s", entry.file("eeg"))
+    return True
 
 
-def _join_dataset(study: Study, sidecars: Sidecars, stage: Path, out: Path) -> None:
-    """Make the staged files that all runs share cover the earlier runs too, keeping what the lab added."""
-    for path in (*stage.glob("sub-*/ses-*/*_scans.tsv"), stage / "participants.tsv"):
-        key = "participant_id" if path.parent == stage else "filename"
-        if (earlier := out / path.relative_to(stage)).is_file():
-            old, new = ({row[key]: row for row in read_table(one, key).values()} for one in (earlier, path))
-            columns = dict.fromkeys([key, *(name for row in (old or new).values() for name in row)])
-            write_table(path, [row for _, row in sorted((new | old).items())], list(columns))
-    if (out / "participants.json").is_file():
-        (stage / "participants.json").unlink()
-    if (out / DESCRIPTION).is_file():
-        description = _read_json(out / DESCRIPTION)
-        (stage / DESCRIPTION).unlink()
-    else:
-        description = _read_json(stage / DESCRIPTION)
-        description["Name"] = study.root.name or "bciloop study"
-        description.pop("Authors", None)  # placeholders
-        description["GeneratedBy"].insert(0, {"Name": "bciloop", "Version": version("bciloop")})
-        write_json(stage / DESCRIPTION, description)
-    (stage / "README").unlink()
-    name = next((path.name for path in sorted(out.glob("README*"))), "README")
-    earlier_text = read_text(out / name) if (out / name).is_file() else ""
-    if (text := readme(str(description.get("Name")), sidecars, earlier_text)) != earlier_text:
-        write_whole(stage / name, text)
-
-
-def _publish(stage: Path, out: Path, last: Path) -> None:
-    """Move the staged files in. The description claims the folder, and `last` records the run as done."""
-    files = [path.relative_to(stage) for path in stage.rglob("*") if path.is_file()]
-    files.sort(key=lambda path: (path != DESCRIPTION, path == last, -len(path.parts)))
-    try:
-        _move(files, stage, out)
-    except KeyboardInterrupt:  # stopping halfway would leave the dataset invalid
-        _move([path for path in files if (stage / path).exists()], stage, out)
-        raise
-
-
-def _move(files: list[Path], stage: Path, out: Path) -> None:
-    for path in files:
-        (out / path).parent.mkdir(parents=True, exist_ok=True)
-        (stage / path).replace(out / path)
+def _refresh(entry: Entry, sidecars: Sidecars, dataset: Dataset, *, sourcedata: bool) -> None:
+    """What can change, or be asked for, after a run was exported."""
+    out, path = dataset.root, entry.file("eeg.json")
+    sidecars[path] = dataset.sidecar(sidecars[path], entry.run)
+    put(out / path, sidecars[path])
+    if (answers := out / entry.file("beh.json", "beh")).is_file():
+        put(answers, dataset.answers_sidecar(read_json(answers), entry.run))
+    free = "FreeTextRemoved" in sidecars[path]
+    if free:  # it may have been exported before anything was written in it
+        (out / DERIVATIVES / entry.file("report.html")).unlink(missing_ok=True)
+    for place, content in derivatives(entry, free=free):
+        dataset.describe_derivatives(DERIVATIVES)
+        put(out / place, content)
+    if sourcedata and not (out / "sourcedata" / entry.file("eeg.xdf")).exists():
+        with staging(out) as stage:
+            write_source(entry, stage, free=free)
+            merge(stage, out)

@@ -1,122 +1,179 @@
-"""One run as BIDS files: mne-bids writes the signal, and the events and protocol are added to it."""
+"""One run as BIDS files."""
 
-import json
-import re
-import warnings
-from collections.abc import Mapping, Sequence
+import logging
+import shutil
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..protocols.atomic import write_whole
-from ..protocols.events import GAP, Event, of_type
-from ..protocols.vocabulary import COLUMNS, TRIAL_TYPES
+from ..protocols.events import Event, of_type
+from .annotation import annotate, describe_task
+from .bids_anonymous import Anonymizer, plain_picture, unix_start, writes_freely
+from .bids_signal import ENDINGS, bad_channels, channel_names, write_signal
+from .bids_source import write_anonymous_xdf
+from .bids_stage import put, read_json
 from .folder import Run
+from .importing import ORIGINALS
 from .recording import Recording
-from .tables import event_columns, read_table, to_cell, write_events, write_table
-from .trials import with_targets
+from .sidecars import beside
+from .tables import read_table, write_events, write_table
 
-LARGEST = 1e30  # BrainVision's float32 counts tenths of a microvolt, and cannot hold much more
+log = logging.getLogger(__name__)
 
-
-def run_file(run: Run, ending: str) -> Path:
-    """Where one of the run's files goes, below the dataset's root."""
-    subject, session = f"sub-{run.subject}", f"ses-{run.session}"
-    return Path(subject, session, "eeg", f"{subject}_{session}_task-{run.task}_run-{run.number:02}_{ending}")
-
-
-def write_json(path: Path, content: Mapping[str, Any]) -> None:
-    write_whole(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+DERIVATIVES = Path("derivatives", "bciloop")
+ANSWERS = {
+    "question": {"Description": "What the participant was asked."},
+    "answer": {"Description": "What they answered."},
+}
 
 
-def write_run(run: Run, recording: Recording, source_bytes: int, root: Path) -> None:
-    """Write a dataset of this one run into an empty folder. Fills the recording's gaps."""
-    _bridge_gaps(recording)
-    _write_signal(run, recording, root)
-    _clear_cutoffs(root / run_file(run, "channels.tsv"))
-    events = with_targets(recording.events)
-    write_events(root / run_file(run, "events.tsv"), events)
-    write_json(root / run_file(run, "events.json"), _describe_events(events))
-    path = root / run_file(run, "eeg.json")
-    sidecar = json.loads(path.read_text("utf-8-sig"))
-    sidecar["MISCChannelCount"] = sidecar.pop("MiscChannelCount", len(recording.names("misc")))
-    del sidecar["Manufacturer"]  # mne-bids names the maker of the file format, not of the amplifier
-    write_json(path, sidecar | _describe_run(run, recording) | {"SourceBytes": source_bytes})
+@dataclass(frozen=True)
+class Entry:
+    """A run, and its place in the dataset."""
+
+    run: Run
+    anonymizer: Anonymizer | None
+
+    def file(self, ending: str, folder: str = "eeg") -> Path:
+        """Where one of the run's files goes, below the dataset's root."""
+        run = self.run
+        subject = f"sub-{run.subject}"
+        session = f"ses-{self.anonymizer.session(run.session) if self.anonymizer else run.session}"
+        stem = f"{subject}_{session}_task-{run.task}_run-{run.number:02}"
+        return Path(subject, session, folder, f"{stem}_{ending}")
+
+    def time(self, moment: datetime | None = None) -> datetime:
+        """As the dataset tells it; by default, the run's start."""
+        moment = moment or datetime.fromisoformat(self.run.info["started"])
+        return self.anonymizer.time(moment) if self.anonymizer else moment
+
+    def source(self) -> dict[str, Any]:
+        """Sidecar keys that change when the run has to be written again."""
+        table = beside(self.run.recording, "events.tsv")
+        inputs = (table.read_bytes() if table else b"") + (self.anonymizer.state if self.anonymizer else b"")
+        digest = sha256(inputs).hexdigest()[:16]
+        return {"SourceBytes": self.run.recording.stat().st_size, "SourceDigest": digest}
 
 
-def _bridge_gaps(recording: Recording) -> None:
-    """Put a straight line under each gap, as one NaN would spoil a whole channel in most people's filters."""
-    lost = np.zeros(recording.data.shape[1], bool)
-    for gap in of_type(recording.events, GAP):
-        lost[recording.samples_under(gap)] = True
-    missing, known = np.flatnonzero(lost), np.flatnonzero(~lost)
-    for channel in recording.data:
-        channel[np.abs(channel) > LARGEST] = np.nan
-        if len(missing) and len(known):
-            channel[missing] = np.interp(missing, known, channel[known])
+def write_run(entry: Entry, recording: Recording, form: str, root: Path) -> dict[str, Any]:
+    """Write the run's files into an empty folder, and return its sidecar. Uses up the recording."""
+    free = bool(entry.anonymizer) and writes_freely(entry.run, recording.events)
+    if entry.anonymizer:
+        _anonymize(recording, entry.anonymizer, free=free)
+    events, described = annotate(entry.run, recording)
+    own, bad = _describe(entry, recording, form, free=free), bad_channels(recording)
+    started = None if entry.anonymizer else entry.time(recording.started).astimezone(UTC)
+    write_signal(recording, form, entry.file(ENDINGS[form][0]), root, started)
+    for path in (*root.glob("*.*"), *root.glob("README*"), *root.glob("sub-*/ses-*/*_scans.*")):
+        path.unlink()  # what all runs share is written for them all
+    _complete_channels(root / entry.file("channels.tsv"), bad)
+    write_events(root / entry.file("events.tsv"), _with_stimuli(entry, events, root))
+    put(
+        root / entry.file("events.json"),
+        entry.anonymizer.content(described) if entry.anonymizer else described,
+    )
+    if answers := [event for event in of_type(events, "response") if "question" in event.extra]:
+        rows = [{"question": event.extra["question"], "answer": event.label} for event in answers]
+        write_table(root / entry.file("beh.tsv", "beh"), rows, list(ANSWERS))
+        task = {
+            key: own[key]
+            for key in ("TaskName", "TaskDescription", "Instructions", "Simulated")
+            if key in own
+        }
+        put(root / entry.file("beh.json", "beh"), task | ANSWERS)
+    sidecar = read_json(root / entry.file("eeg.json"))
+    for key in ("MiscChannelCount", "Manufacturer", "EEGGround", "EEGPlacementScheme"):
+        sidecar.pop(key, None)  # a former spelling, the maker of the file format, and guesses
+    return sidecar | own
 
 
-def _write_signal(run: Run, recording: Recording, root: Path) -> None:
-    import mne
-    from mne.io.constants import FIFF
-    from mne_bids import BIDSPath, write_raw_bids
-
-    kinds: Any = [channel.kind for channel in recording.channels]
-    info = mne.create_info(_names(recording), recording.sfreq, kinds, verbose="error")
-    for channel, kind in zip(info["chs"], kinds, strict=True):
-        if kind in ("stim", "misc"):
-            channel["unit"] = FIFF["FIFF_UNIT_NONE"]
-    raw = mne.io.RawArray(recording.data, info, verbose="error")
-    raw.set_meas_date((recording.started or datetime.fromisoformat(run.info["started"])).astimezone(UTC))
-    path = BIDSPath(run.subject, run.session, run.task, run=f"{run.number:02}", datatype="eeg", root=root)
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # of events that it was not given, and channels with no unit
-        write_raw_bids(raw, path, format="BrainVision", allow_preload=True, verbose="error")
+def derivatives(entry: Entry, *, free: bool) -> Iterator[tuple[Path, bytes]]:
+    """The run's models and report. The report on free writing shows what was written."""
+    run, anonymizer = entry.run, entry.anonymizer
+    for path in (*run.models(), *filter(Path.is_file, [run.untrained_model])):
+        name = "".join(filter(str.isalnum, path.stem.removeprefix("model-")))
+        try:
+            content = anonymizer.model(path) if anonymizer else path.read_bytes()
+        except (zipfile.BadZipFile, LookupError, TypeError, ValueError):
+            log.warning("Skipped %s, which is damaged.", path)
+            continue
+        yield DERIVATIVES / entry.file(f"desc-{name}_model.npz"), content
+    if run.report.is_file() and not free:
+        content = anonymizer.report(run) if anonymizer else run.report.read_bytes()
+        yield DERIVATIVES / entry.file("report.html"), content
 
 
-def _clear_cutoffs(path: Path) -> None:
+def write_source(entry: Entry, root: Path, *, free: bool) -> None:
+    """The recording, and for an import the files that it came from, which cannot be anonymized."""
+    run, target = entry.run, root / "sourcedata" / entry.file("eeg.xdf")
+    target.parent.mkdir(parents=True)
+    if entry.anonymizer:
+        write_anonymous_xdf(run.recording, target, entry.anonymizer, free=free)
+        return
+    shutil.copyfile(run.recording, target)
+    if table := beside(run.recording, "events.tsv"):
+        shutil.copyfile(table, root / "sourcedata" / entry.file("events.tsv"))
+    if (run.folder / ORIGINALS).is_dir():
+        shutil.copytree(run.folder / ORIGINALS, root / "sourcedata" / entry.file(ORIGINALS))
+
+
+def _anonymize(recording: Recording, anonymizer: Anonymizer, *, free: bool) -> None:
+    recording.events = anonymizer.events(recording.events, free=free)
+    for row, channel in enumerate(recording.channels):
+        recording.channels[row] = replace(channel, original=anonymizer.text(channel.original))
+        if channel.kind == "misc":
+            recording.data[row] -= unix_start(recording.data[row])
+
+
+def _with_stimuli(entry: Entry, events: Sequence[Event], root: Path) -> list[Event]:
+    """Copy the pictures that were shown, and return the events with their names in the dataset."""
+    kept, names = entry.run.stimuli(), {}
+    for name in {event.extra["stim_file"] for event in events if "stim_file" in event.extra}:
+        names[name], content = (
+            plain_picture(kept[name]) if entry.anonymizer else (name, kept[name].read_bytes())
+        )
+        put(root / "stimuli" / names[name], content)
+    return [
+        replace(event, extra={**event.extra, "stim_file": names[event.extra["stim_file"]]})
+        if "stim_file" in event.extra
+        else event
+        for event in events
+    ]
+
+
+def _complete_channels(path: Path, bad: dict[int, str]) -> None:
     """mne-bids states a pass band from 0 Hz to half the rate, but the amplifier's filters are unknown."""
-    rows = [row | {"low_cutoff": None, "high_cutoff": None} for row in read_table(path, "name").values()]
+    rows: list[dict[str, Any]] = list(read_table(path, "name").values())
+    for number, row in enumerate(rows):
+        row |= {"low_cutoff": None, "high_cutoff": None, "status_description": bad.get(number)}
+        row["status"] = "bad" if number in bad else "good"
     write_table(path, rows, list(rows[0]))
 
 
-def _names(recording: Recording) -> list[str]:
-    """The channels' names, without the characters that would break a header or a table."""
-    return [re.sub(r'[\x00-\x1f"]', "_", channel.name) for channel in recording.channels]
-
-
-def _describe_run(run: Run, recording: Recording) -> dict[str, Any]:
-    protocol, simulated = run.info["protocol"], recording.simulated or bool(run.info.get("simulated"))
-    originals = zip(_names(recording), (channel.original for channel in recording.channels), strict=True)
+def _describe(entry: Entry, recording: Recording, form: str, *, free: bool) -> dict[str, Any]:
+    info, anonymizer = entry.run.info, entry.anonymizer
+    protocol = anonymizer.protocol(info["protocol"]) if anonymizer else info["protocol"]
+    originals = zip(channel_names(recording, form), (one.original for one in recording.channels), strict=True)
     description = {
-        "TaskName": run.task,
-        "TaskDescription": protocol.get("description"),
-        "SoftwareVersions": f"bciloop {run.info.get('version', '')}".strip(),
-        "HardwareFilters": "n/a",
+        "TaskName": entry.run.task,
+        **describe_task(protocol),
+        "RecordingDuration": (recording.data.shape[1] - 1) / recording.sfreq,
+        "MeasuredSamplingFrequency": recording.true_sfreq and round(recording.true_sfreq, 4),
+        "MISCChannelCount": len(recording.names("misc")),
+        "SoftwareVersions": f"bciloop {info.get('version', '')}".strip(),
         "OriginalChannelNames": {name: original for name, original in originals if original != name} or None,
-        "Simulated": simulated,
-        "Mode": run.info.get("mode"),
-        "Seed": run.info.get("seed"),
+        "Simulated": recording.simulated or bool(info.get("simulated")),
+        "Imported": info.get("imported"),
+        "Anonymized": anonymizer and True,
+        "FreeTextRemoved": free or None,
+        "Mode": info.get("mode"),
+        "Seed": None if free else info.get("seed"),
         "Protocol": protocol,
-        "RunStarted": run.info["started"],
+        "RunStarted": entry.time().isoformat(),
+        "RecordingStarted": entry.time(recording.started).isoformat(),
     }
-    if simulated:
-        description |= {"Manufacturer": "bciloop", "ManufacturersModelName": "virtual participant"}
     return {key: value for key, value in description.items() if value not in (None, "")}
-
-
-def _describe_events(events: Sequence[Event]) -> dict[str, Any]:
-    described: dict[str, Any] = {}
-    for name in event_columns(event.to_row() for event in events):
-        column = COLUMNS.get(name)
-        entry = {"Description": column.description if column else "A column that came with the recording."}
-        described[to_cell(name)] = entry | ({"Units": column.units} if column and column.units else {})
-    if events:
-        described["trial_type"]["Levels"] = {
-            to_cell(kind): TRIAL_TYPES.get(kind, "A marker that came with the recording.")
-            for kind in sorted({event.trial_type for event in events})
-        }
-    return described | {"StimulusPresentation": {"SoftwareName": "bciloop"}}

@@ -16,6 +16,7 @@ from ..protocols.events import Event, close_spans
 from .channels import check_labels
 from .header import Header
 from .recording import Recording
+from .sidecars import beside, stems
 from .timeline import CLOCK_STEP_BACK, CLOCK_STEP_FORWARD, Timeline
 from .xdf_chunks import Samples, open_streams
 
@@ -135,10 +136,10 @@ def _events(stream: Stream, timeline: Timeline, end: float, path: Path) -> list[
     markers = list(markers_in(stream))
     onsets = timeline.onsets([stamp for _, stamp in markers])
     near = [-OTHER_CLOCK < onset < end + OTHER_CLOCK for onset in onsets]
-    if markers and not any(near) and not _has_table(path):
+    if markers and not any(near) and not beside(path, "events.tsv"):
         raise UserError(
             f"In {path}, the markers of {name} lie {abs(onsets[0]):.0f} s from the EEG, so another clock "
-            f"stamped them; stamp both with LSL's clock, or put the events in {_stem(path)}_events.tsv."
+            f"stamped them; stamp both with LSL's clock, or put the events in {stems(path)[0]}_events.tsv."
         )
     if astray := near.count(False):
         log.warning(
@@ -153,16 +154,6 @@ def _events(stream: Stream, timeline: Timeline, end: float, path: Path) -> list[
     if lost := _count_lost([number for number in numbers if isinstance(number, int)]):
         log.warning("%s lacks %d of the markers that %s sent.", path.name, lost, name)
     return close_spans(_clip_open_spans(own, end)) + foreign
-
-
-def _stem(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).stem
-
-
-def _has_table(path: Path) -> bool:
-    """Whether a table beside the file will replace its markers."""
-    stems = (_stem(path), _stem(path).removesuffix("_eeg"))
-    return any(path.with_name(f"{stem}_events.tsv").is_file() for stem in stems)
 
 
 def markers_in(stream: Stream) -> Iterator[tuple[str, float]]:

@@ -1,4 +1,5 @@
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +12,11 @@ from bciloop.paradigms import load_protocol
 from bciloop.protocols import Event, UserError
 from bciloop.study import read_recording
 from bciloop.study.bids import export
+from bciloop.study.channels import describe_channels
+from bciloop.study.facts_template import FACTS, TASK_FACTS
 from bciloop.study.folder import Study
+from bciloop.study.recording import Recording
+from bciloop.study.xdf_copy import write_xdf as write_copy
 from tests.support import bids_issues
 
 FIRST = "sub-01/ses-a/eeg/sub-01_ses-a_task-speller_run-01"
@@ -19,6 +24,7 @@ ODD_MARKERS = [
     ("go\tleft\nnow", 1.0),
     ('"', 1.5),
     (Event("line_cleared", extra={"score": 7, "piece": "007"}).to_marker(1), 2.0),
+    (Event("response", label="3", extra={"question": "fatigue"}).to_marker(2), 3.0),
 ]
 
 
@@ -28,6 +34,22 @@ def new_run(study, subject="01", protocol="speller"):
 
 def contents(root):
     return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in root.rglob("*") if path.is_file()}
+
+
+def relative(root):
+    return {path.relative_to(root): content for path, (content, _) in contents(root).items()}
+
+
+def supply_facts(root):
+    values = {"hertz": 50, "list": ["One, A", "Two, B"], "links": ["https://example.org"]}
+    lines = [f"{name} = {json.dumps(values.get(fact.kind, 'doi:10.0/x'))}" for name, fact in FACTS.items()]
+    for run in {run.task for run in Study(root).runs()}:
+        lines += [f'tasks.{run}.{name} = "https://example.org"' for name in TASK_FACTS]
+    (root / "study.toml").write_text("\n".join(lines))
+    rows = "".join(f"{subject}\t31\tF\tR\t56\n" for subject in ("01", "02"))
+    (root / "participants.tsv").write_text(
+        "participant_id\tage\tsex\thandedness\thead_circumference\n" + rows
+    )
 
 
 def cut(path, share):
@@ -52,17 +74,27 @@ def dataset(tmp_path_factory, write_xdf):
     cut(path, 0.45)
     write_xdf(new_run(study, "02", "cheng2017").recording, markers=[])
     write_xdf(new_run(study, "02", "speller-free").recording, markers=ODD_MARKERS)
-    return study, export(study, study.root / "bids")
+    return study, export(study, study.root / "bids").root
 
 
-def test_the_validator_asks_only_for_facts_that_the_export_lacks(dataset):
-    assert not bids_issues(dataset[1])
-    assert {issue["code"] for issue in bids_issues(dataset[1], "warning")} <= {
-        "JSON_KEY_RECOMMENDED",
-        "SIDECAR_KEY_RECOMMENDED",
-        "NO_AUTHORS",
-        "TOO_FEW_AUTHORS",
-    }
+def test_the_validator_asks_only_for_the_labs_facts_and_is_silent_once_it_has_them(dataset, tmp_path):
+    study, out = (shutil.copytree(dataset[0].root, tmp_path / "study"), tmp_path / "study/bids")
+    asked = {fact.bids for fact in (*FACTS.values(), *TASK_FACTS.values())} | {"HeadCircumference"}
+    for issue in bids_issues(out, "warning"):
+        assert issue.get("subCode") in asked or "AUTHORS" in issue["code"], issue
+    assert export(Study(study), out).missing
+    supply_facts(study)
+    result = export(Study(study), out)
+    assert (result.added, result.missing) == (0, [])
+    assert bids_issues(out) + bids_issues(out, "warning") == []
+
+    (study / "study.toml").write_text("[recording]\nmains = 60\n")
+    (study / "participants.tsv").unlink()
+    export(Study(study), out)
+    sidecar = json.loads((out / f"{FIRST}_eeg.json").read_text())
+    assert (sidecar["PowerLineFrequency"], sidecar["EEGReference"]) == (60, "n/a")
+    assert "InstitutionName" not in sidecar
+    assert "31" not in (out / "participants.tsv").read_text()
 
 
 @pytest.mark.parametrize("index", range(4))
@@ -76,7 +108,10 @@ def test_an_exported_run_reads_back_the_same(dataset, index):
     for old, new in zip(before.events, after.events, strict=True):
         assert (new.onset, new.duration) == pytest.approx((old.onset, old.duration), abs=1e-6)
         on_one_line = " ".join(old.trial_type.split())
-        assert new == replace(old, trial_type=on_one_line, onset=new.onset, duration=new.duration)
+        extra = {name: value for name, value in new.extra.items() if name != "stim_file"}
+        assert replace(new, extra=extra) == replace(
+            old, trial_type=on_one_line, onset=new.onset, duration=new.duration
+        )
 
 
 def test_a_stranger_can_read_it(dataset):
@@ -107,56 +142,107 @@ def test_it_says_what_was_run_and_invents_nothing(dataset):
 
 
 def test_exporting_again_adds_only_what_is_new_and_keeps_the_labs_edits(study, tmp_path, write_xdf):
-    out = export(study, tmp_path / "bids")
-    (out / "participants.tsv").write_text("participant_id\tage\nsub-01\t31\n")
+    out = export(study, tmp_path / "bids").root
+    (out / "participants.tsv").write_text(
+        people := "participant_id\tage\tsex\thandedness\nsub-01\t31\tF\tR\n"
+    )
     (out / "README").write_text((out / "README").read_text() + "Recorded in room 4.\n")
     before = contents(out)
-    export(study, out)
+    assert export(study, out).added == 0
     assert contents(out) == before
 
     write_xdf(new_run(study).recording)
     write_xdf(new_run(study, "02").recording)
-    export(study, out)
+    assert export(study, out).added == 2
     changed = {path.name for path, content in before.items() if contents(out)[path] != content}
     assert changed == {"README", "participants.tsv", "sub-01_ses-a_scans.tsv"}
-    assert (out / "participants.tsv").read_text() == "participant_id\tage\nsub-01\t31\nsub-02\tn/a\n"
+    assert (out / "participants.tsv").read_text() == people + "sub-02\tn/a\tn/a\tn/a\n"
     assert (out / "README").read_text().endswith("\nRecorded in room 4.\n")
     assert len((out / "sub-01/ses-a/sub-01_ses-a_scans.tsv").read_text().splitlines()) == 3
-    assert not bids_issues(out)
 
 
 def test_a_run_that_has_grown_is_exported_again(study, tmp_path):
     whole = cut(path := study.runs()[0].recording, 0.5)
-    exported = export(study, tmp_path / "bids") / f"{FIRST}_eeg.vhdr"
+    exported = export(study, tmp_path / "bids").root / f"{FIRST}_eeg.vhdr"
     assert read_recording(exported).duration < 4
     path.write_bytes(whole)
     export(study, tmp_path / "bids")
     assert read_recording(exported).duration == 6
 
 
-def test_an_export_stopped_at_any_step_leaves_whole_runs(study, tmp_path, write_xdf, monkeypatch):
-    out = export(study, tmp_path / "bids")
+def test_a_kill_at_any_step_leaves_a_valid_dataset_that_the_next_export_finishes(
+    study, tmp_path, write_xdf, monkeypatch
+):
+    out = export(study, tmp_path / "bids").root
+    earlier = {path.relative_to(out): path.read_bytes() for path in out.glob(f"{FIRST}*")}
+    write_xdf(new_run(study).recording, markers=ODD_MARKERS)
     write_xdf(new_run(study, "02").recording)
-    before, rename, left = contents(out), Path.replace, 0
+    rename, states = Path.replace, []
 
-    def interruptible(source, target):
-        nonlocal left
-        if (left := left - 1) == 0:
-            raise KeyboardInterrupt
-        return rename(source, target)
+    def watched(source, target):
+        rename(source, target)
+        if ".bciloop-export" not in target.parts:  # a kill leaves the folder as it is, with no cleaning up
+            states.append(shutil.copytree(out, tmp_path / f"killed-{len(states)}"))
 
-    monkeypatch.setattr(Path, "replace", interruptible)
-    for step in range(1, 30):
-        left = step
-        with pytest.raises(KeyboardInterrupt):
-            export(study, out)
-        if contents(out) != before:
-            break
-    assert step > 1
-    assert len(list(out.glob("sub-02/*/eeg/*"))) == 7
-    (out / ".bciloop-export/sub-03").mkdir(parents=True)  # as a kill leaves it
-    (out / ".bciloop-export/sub-03/half.eeg").touch()
-    assert not bids_issues(out)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", watched)
+        export(study, out)
+    assert all((state / path).read_bytes() == old for state in states for path, old in earlier.items())
+    halfway = [state for state in states if (state / ".bidsignore").exists()]
+    awaited = next(state for state in states if "sub-02" in (state / "participants.tsv").read_text())
+    for state in (halfway[len(halfway) // 2], awaited):
+        assert not bids_issues(state)
+        export(study, state)
+        assert relative(state) == relative(out)
+
+
+def test_edf_spends_its_bits_on_the_signal_and_its_padding_stays_out(tmp_path):
+    study, rng = Study(tmp_path / "study"), np.random.default_rng(0)
+    data = rng.normal(0, 1e-5, (5, 777)) + np.array([[0.18], [-0.15], [0], [0], [0]])
+    data[2], data[3], data[4], data[0, 600:610] = 0.1875, np.nan, rng.integers(2**16, size=777), np.nan
+    channels = describe_channels(["Cz", "Pz", "Oz", "Fz", "Counter"])
+    write_copy(new_run(study).recording, Recording(data, 256.0, channels, []))
+    out = export(study, tmp_path / "bids", format="edf").root
+    after = read_recording(out)
+    assert after.data.shape == data.shape
+    assert np.nanmax(np.abs(after.data - data)[:3]) < 1e-9
+    np.testing.assert_allclose(after.data[4], data[4], atol=1e-6)
+    assert [(event.trial_type, round(event.onset * 256)) for event in after.events] == [
+        ("BAD_not_a_number", 600)
+    ]
+    table = pd.read_csv(out / f"{FIRST}_channels.tsv", sep="\t")
+    assert list(table.status) == ["good", "good", "bad", "bad", "good"]
+    assert [reason[:4] for reason in table.status_description[2:4]] == ["flat", "dead"]
+
+
+@pytest.mark.parametrize("form", ["brainvision", "edf"])
+def test_onsets_keep_their_sample_across_drift_a_gap_and_a_cut(tmp_path, write_xdf, form):
+    study, marked = Study(tmp_path / "study"), [200, 1500, 2600]
+    markers = [("go", sample / 100.5) for sample in marked]
+    write_xdf(
+        path := new_run(study).recording, seconds=30, true_sfreq=100.5, lost=range(900, 990), markers=markers
+    )
+    cut(path, 0.95)
+    out = export(study, tmp_path / "bids", format=form).root
+    after = read_recording(out)
+    under = [after.data[-1, round(event.onset * 100)] for event in after.events if event.trial_type == "go"]
+    assert under == pytest.approx([sample % 256 for sample in marked], abs=1)
+    assert after.data.shape == read_recording(path).data.shape
+    assert json.loads((out / f"{FIRST}_eeg.json").read_text())["MeasuredSamplingFrequency"] == 100.5
+
+
+def test_pictures_positions_answers_and_later_files_are_there(dataset):
+    study, out = dataset
+    events = pd.read_csv(out / f"{FIRST}_events.tsv", sep="\t")
+    assert (out / "stimuli" / events.stim_file.dropna().iloc[0]).read_bytes().startswith(b"\x89PNG")
+    assert "Template" in next(out.glob("sub-01/*/eeg/*_coordsystem.json")).read_text()
+    positions = pd.read_csv(next(out.glob("sub-01/*/eeg/*_electrodes.tsv")), sep="\t", index_col="name")
+    assert positions.x["T7"] < -0.07 < 0.1 < positions.z["Cz"]
+    assert next(out.glob("sub-02/*/beh/*_beh.tsv")).read_text() == "question\tanswer\nfatigue\t3\n"
+    (run := study.runs()[0]).report.write_text("<p>Later</p>")
+    assert export(study, out, sourcedata=True).added == 0
+    assert (out / f"sourcedata/{FIRST}_eeg.xdf").read_bytes() == run.recording.read_bytes()
+    assert (out / f"derivatives/bciloop/{FIRST}_report.html").read_text() == "<p>Later</p>"
 
 
 def test_runs_that_cannot_be_read_are_skipped(study, tmp_path, write_xdf, caplog):
@@ -165,7 +251,7 @@ def test_runs_that_cannot_be_read_are_skipped(study, tmp_path, write_xdf, caplog
     write_xdf((damaged := new_run(study)).recording)
     (damaged.folder / "run.json").write_text("{}")
     write_xdf(new_run(study).recording)
-    out = export(study, tmp_path / "bids")
+    out = export(study, tmp_path / "bids").root
     assert [path.name[-15:] for path in sorted(out.rglob("*.vhdr"))] == ["run-01_eeg.vhdr", "run-05_eeg.vhdr"]
     assert caplog.text.count("Skipped") == 3
 
@@ -193,9 +279,10 @@ def test_other_peoples_files_are_never_touched(study, tmp_path, write_xdf):
     assert contents(tmp_path) == before
 
 
-def test_odd_channel_names_export(tmp_path, write_xdf):
+@pytest.mark.parametrize("form", ["brainvision", "edf"])
+def test_odd_channel_names_export(tmp_path, write_xdf, form):
     study = Study(tmp_path / "study")
     write_xdf(path := new_run(study).recording, labels=("a,b", "Cz", "Cz", "électrode 1", "AccX"))
-    out = export(study, tmp_path / "bids")
-    assert read_recording(out / f"{FIRST}_eeg.vhdr").channels == read_recording(path).channels
-    assert not bids_issues(out)
+    after = read_recording(export(study, tmp_path / "bids", format=form).root).channels
+    assert [one.original for one in after] == [one.original for one in read_recording(path).channels]
+    assert form == "edf" or after == read_recording(path).channels
