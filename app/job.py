@@ -19,6 +19,7 @@ class Job:
     subject: str = ""
     seed: int = 0
     virtual: bool = False  # the virtual participant stands in for the amplifier
+    loopback: bool = False  # keep to this computer, whatever the lab's LSL settings say
     headless: bool = True
     recording: str = ""
     model: str = ""  # none in calibration

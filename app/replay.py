@@ -48,7 +48,7 @@ def replay(
 
     decisions: list[Event] = []
     job = Job(
-        model=str(model.resolve()), eeg=own(NAME, token), token=token, peers=list(source.peers), virtual=True
+        model=str(model.resolve()), eeg=own(NAME, token), token=token, peers=list(source.peers), loopback=True
     )
     with tempfile.TemporaryDirectory() as folder, Crew(job, ["decoder"], Path(folder, "log.txt")) as crew:
         inlet = Inlet(own(DECISIONS, token))

@@ -65,7 +65,7 @@ def main(role: str) -> None:
         from ..acquisition.network import confine
         from .roles import ROLES
 
-        confine(line.job.peers, strict=line.job.virtual)
+        confine(line.job.peers, strict=line.job.virtual or line.job.loopback)
         ROLES[role](line.job, line)
     except UserError as error:
         line.say("error", str(error))

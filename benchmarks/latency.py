@@ -44,7 +44,7 @@ def calibrate(study: str, *settings: str) -> tuple[str, float, float]:
 
 def decision_delays(model: str, log: Path) -> tuple[np.ndarray, np.ndarray]:
     """Seconds from pushing the last needed sample to receiving the decision, and the same for a bare marker."""
-    job = Job(model=model, virtual=True)
+    job = Job(model=model, loopback=True)
     eeg, markers = EegOutlet("bench", job.token, SFREQ, CHANNELS.split()), EventOutlet(MARKERS, job.token)
     received: dict[str, list[tuple[float, float]]] = {DECISIONS: [], MARKERS: []}
     finished, pushed = threading.Event(), []

@@ -43,6 +43,7 @@ NAMES = {
     "NarrowTangent": "tangent space",
     "MultisetCCA": "multiset CCA",
     "TRCA": "ensemble TRCA",
+    "CyclicTemplates": "learned templates",
     "ReconvolutionCCA": "reconvolution CCA",
 }
 

@@ -7,17 +7,17 @@ import numpy as np
 from scipy import optimize, special
 
 from ..protocols.events import IDLE
+from .cycles import CyclicTemplates
 from .estimator import Decoder
 from .harmonics import Harmonics, NarrowTangent, find_frequencies
 from .reconvolution import ReconvolutionCCA
 from .sinusoids import LATENCY, Detector, FilterBankCCA, Targets, banded, whitened
-from .tdca import TDCA
 from .trca import TRCA
 
 FOLDS = 5
 LOOKS = (0.25, 0.5, 0.9, 1.4, 2.0, 3.0, 4.2)  # seconds of signal at which the weights are fitted
 SPECTRAL = (Detector, Harmonics, NarrowTangent)  # these need frequencies, and no phase-locking
-MEMBERS = (FilterBankCCA(), Harmonics(), NarrowTangent(), TRCA(), TDCA(), ReconvolutionCCA())
+MEMBERS = (FilterBankCCA(), Harmonics(), NarrowTangent(), TRCA(), CyclicTemplates(), ReconvolutionCCA())
 MANY = 20  # beyond so many targets, filter-bank CCA adds more time than accuracy to TRCA
 FEW = 8  # the most targets for which the tangent space is tried
 
@@ -130,7 +130,7 @@ class FlickerBlend(Decoder):
             return not coded
         if isinstance(member, ReconvolutionCCA):
             return coded
-        if isinstance(member, TDCA if told else TRCA):  # with frequencies, TRCA is enough and much quicker
+        if isinstance(member, CyclicTemplates if told else TRCA):  # with frequencies, TRCA is enough
             return False
         return min(counts) >= (3 if coded or told else 2)
 

@@ -10,8 +10,8 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from bciloop.acquisition.network import CONFIG
+from tests.support import unavailable
 
-pytest.register_assert_rewrite("tests.support")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
 settings.load_profile("seeded")
 
@@ -25,11 +25,6 @@ def pytest_configure(config):
     os.environ["LSLAPICFG"] = str(Path(folder.name, "lsl_api.cfg"))
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # tests run side by side
     threadpool_limits(1)
-
-
-def unavailable(reason):
-    """Skip on a user's machine; fail in CI, where nothing may be missing."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="session")

@@ -14,10 +14,16 @@ from pathlib import Path
 
 import numpy as np
 import pylsl
+import pytest
 
 from bciloop.app.cli import main
 
 COMMAND = [sys.executable, "-m", "bciloop.app"]
+
+
+def unavailable(reason):
+    """Skip on a user's machine; fail in CI, where nothing may be missing."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def sets(**settings):
@@ -81,10 +87,22 @@ def bids_issues(root, severity="error"):
 
 @contextmanager
 def amplifier(
-    labels=("Fz", "Cz", "Pz", "Oz"), *, name="Amp", unit="microvolts", scale=10.0, clock=pylsl.local_clock
+    labels=("Fz", "Cz", "Pz", "Oz"),
+    *,
+    name="Amp",
+    unit="microvolts",
+    scale=10.0,
+    clock=pylsl.local_clock,
+    shift=(0.0,),
+    source_id=None,
 ):
-    """Noise at 250 Hz on a real LSL outlet. Clear the event that it yields to lose samples."""
-    info = pylsl.StreamInfo(name, "EEG", len(labels), 250, "float32", uuid.uuid4().hex)
+    """Noise at 250 Hz on a real LSL outlet. Clear the event that it yields to lose samples.
+
+    `shift[0]` is added to its timestamps.
+    """
+    info = pylsl.StreamInfo(
+        name, "EEG", len(labels), 250, "float32", uuid.uuid4().hex if source_id is None else source_id
+    )
     channels = info.desc().append_child("channels")
     for label in filter(None, labels):
         channels.append_child("channel").append_child_value("label", label).append_child_value("unit", unit)
@@ -98,7 +116,9 @@ def amplifier(
             time.sleep(0.02)
             due = int((clock() - start) * 250)
             if sending.is_set() and due > sent:
-                outlet.push_chunk(rng.normal(0, scale, (due - sent, len(labels))), start + due / 250)
+                outlet.push_chunk(
+                    rng.normal(0, scale, (due - sent, len(labels))), start + shift[0] + due / 250
+                )
             sent = due
 
     thread = threading.Thread(target=send)
