@@ -131,6 +131,8 @@ def parser() -> Parser:
     play = command("play", "run live with that person's newest model", f"--subject --model {live}")
     play.add_argument("protocol", **PROTOCOL)
 
+    command("console", "open the operator's window: set up, watch and steer runs", "--peer")
+
     command("export", "write the study as a BIDS dataset", "--format --anonymize --sourcedata", "--out")
 
     protocols = command("protocols", "list the protocols, or print one as TOML to edit", CHOICE)

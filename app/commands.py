@@ -60,6 +60,13 @@ def play(args: Namespace) -> Any:
     return runs.play(protocol, _sitting(args), model=args.model, retrain=bool(args.decoder))
 
 
+def console(args: Namespace) -> Any:
+    from .console.launch import open_console
+
+    open_console(_study(args), args.peer or [])
+    return {}
+
+
 def export(args: Namespace) -> Any:
     from . import files
 
@@ -126,6 +133,7 @@ COMMANDS: dict[str, Callable[[Namespace], Any]] = {
         demo,
         calibrate,
         play,
+        console,
         export,
         protocols,
         train,

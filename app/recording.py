@@ -72,6 +72,7 @@ def record(
         peers=[] if sitting.simulate else list(sitting.source.peers),
     )
     with _tidying(run), _logging_to(run.log), Board(run) as board:
+        board.post(peers=job.peers)
         log.info("%s %s with subject %s.", "Playing" if model else "Calibrating", protocol.name, run.subject)
         if sitting.fast:
             run_fast(job)

@@ -1,0 +1,125 @@
+"""The process that hears LSL for the console. See `feed`."""
+
+import os
+import pickle
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from typing import Any
+
+import pylsl
+
+from ...acquisition.headers import DECISIONS, MARKERS, VIRTUAL_EEG
+from ...acquisition.inlets import Inlet, find_amplifier, own
+from ...acquisition.network import confine
+from ...protocols.errors import UserError
+from .feed import Wish
+
+Say = Callable[[str, Any], None]
+
+PERIOD = 0.1  # seconds between pictures
+SILENCE = 2.0  # seconds without a sample, after which the picture is withdrawn
+
+
+def list_streams(say: Say) -> None:
+    """Each signal in sight as (its handle for --stream, a description, whether it is EEG)."""
+    resolver = pylsl.ContinuousResolver(forget_after=3.0)
+    while True:
+        time.sleep(0.5)
+        seen = [
+            info
+            for info in resolver.results()
+            if info.nominal_srate() > 0
+            and info.channel_format() != pylsl.cf_string
+            and info.name() != VIRTUAL_EEG
+        ]
+        handles = [[info.name(), info.source_id(), info.uid()] for info in seen]
+        uses = Counter(handle for each in handles for handle in set(each))
+        streams = [
+            (
+                next((handle for handle in each if handle and uses[handle] == 1), info.uid()),
+                f"{info.name()} ({info.channel_count()} channels, {info.hostname()})",
+                info.type().lower() == "eeg",
+            )
+            for info, each in zip(seen, handles, strict=True)
+        ]
+        say("streams", sorted(streams))
+
+
+def watch_signal(query: str, wish: Wish, say: Say) -> None:
+    from ...study.channels import check_labels
+    from ...study.header import Header
+    from .scope import Scope
+
+    inlet = Inlet(query)
+    header = Header.parse(inlet.xml)
+    if wish.channels:
+        header = replace(header, labels=check_labels(wish.channels, len(header.labels), repr(header.name)))
+    header = replace(header, units=wish.units or header.units)
+    scope = Scope(header, inlet.listen(0.3).T, wish.unit or None)
+    heard = time.monotonic()
+    while time.monotonic() - heard < SILENCE:
+        time.sleep(PERIOD)
+        samples, _ = inlet.drain()
+        if len(samples):
+            heard = time.monotonic()
+            scope.push(samples.T)
+            if picture := scope.picture():
+                say("picture", picture)
+    raise UserError(f"The stream {header.name!r} has stopped sending; check the amplifier and its program.")
+
+
+def watch_decisions(token: str, say: Say) -> None:
+    """Each decision, with the label that its trial asked for, if any."""
+    markers, decisions = Inlet(own(MARKERS, token)), Inlet(own(DECISIONS, token))
+    asked: dict[int | None, str | None] = {}
+    while True:
+        made = decisions.events(0.2)
+        asked |= {event.trial: event.label for event in markers.events() if event.trial_type == "trial"}
+        for event in made:
+            if event.trial_type == "decision":
+                say("decision", (event, asked.get(event.trial)))
+
+
+def main() -> None:
+    out, turn = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    os.dup2(2, 1)  # libraries must not print among the messages
+    wish: Wish = pickle.load(sys.stdin.buffer)
+
+    def say(kind: str, value: Any) -> None:
+        with turn, suppress(OSError):
+            pickle.dump((kind, value), out)
+            out.flush()
+
+    def keep(job: Callable[[], None], complaint: str = "problem") -> None:
+        def persist() -> None:
+            while True:
+                try:
+                    job()
+                except UserError as error:
+                    say(complaint, str(error))
+                    time.sleep(1)
+
+        threading.Thread(target=persist, daemon=True).start()
+
+    with ExitStack() as held:
+        try:
+            confine(wish.peers)
+            keep(lambda: list_streams(say))
+            query = wish.query
+            if wish.token:
+                keep(lambda: watch_decisions(wish.token, say), "unheard")
+            if query or wish.stream:
+                keep(lambda: watch_signal(query or find_amplifier(wish.stream), wish, say))
+        except UserError as error:
+            say("problem", str(error))
+        sys.stdin.buffer.read()
+    os._exit(0)  # the threads are inside liblsl, which would not let the interpreter end
+
+
+if __name__ == "__main__":
+    main()
