@@ -35,7 +35,8 @@ def annotate(run: Run, recording: Recording) -> tuple[list[Event], dict[str, Any
             if (cell := to_cell(value)) != MISSING:
                 values[name][cell] = str(value)
     protocol = run.info["protocol"]
-    described = {to_cell(name): _describe(name, cells, protocol) for name, cells in values.items()}
+    told = {} if run.info.get("imported") else protocol  # others gave their own instructions
+    described = {to_cell(name): _describe(name, cells, told) for name, cells in values.items()}
     taggable = {name: cells for name, cells in values.items() if _fits(name, cells)}
     for name, tags in column_tags(taggable, protocol).items():
         described[name]["HED"] = _both_ways(tags) if isinstance(tags, dict) else tags

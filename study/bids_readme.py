@@ -51,12 +51,12 @@ EPOCHS = {
 }
 
 CREDITS = {
-    "face-": "NASA's portrait of the astronaut Eileen Collins, cropped and given a soft edge. It is in"
-    " the public domain, and its use implies no endorsement by her or by NASA.",
-    "task-": "Material Design Icons 6.9.96 by the Pictogrammers, coloured and set in a ring, under the"
-    " Apache License 2.0 (https://www.apache.org/licenses/LICENSE-2.0). The tongue, blinks, "
-    "cube, crying baby and traffic light were drawn for bciloop.",
-    "picture-": "The lab's own.",
+    "face": "The face is NASA's portrait of the astronaut Eileen Collins, cropped and given a soft edge. It "
+    "is in the public domain, and its use implies no endorsement by her or by NASA.",
+    "icons": "The task icons are Material Design Icons 6.9.96 by the Pictogrammers, coloured and set in a "
+    "ring, under the Apache License 2.0 (https://www.apache.org/licenses/LICENSE-2.0). Those of the tongue, "
+    "blinks, cube, crying baby and traffic light were drawn for bciloop.",
+    "own": "Pictures that are not built into bciloop were supplied by the lab.",
 }
 
 
@@ -76,6 +76,11 @@ def readme(name: str, sidecars: Mapping[Path, Mapping[str, Any]], earlier: str =
             f"**Simulated data.** In {count(sum(bool(run.get('Simulated')) for run in runs), 'run')} "
             f"({', '.join(simulated)}) the EEG comes from bciloop's virtual participant, not from a person. "
             "Its `intent` events say what it meant. Results on these runs say nothing about people.\n"
+        )
+    if any(run.get("Anonymized") for run in runs):
+        parts.append(
+            "**Anonymized.** Dates are shifted, and names and paths read REMOVED. A run with "
+            "`FreeTextRemoved` lacks the events that would show what was freely written.\n"
         )
     for task in sorted({run["TaskName"] for run in runs}):
         parts.append(_task(task, [run for run in runs if run["TaskName"] == task]))
@@ -121,8 +126,8 @@ def _story(runs: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def _credits(runs: Sequence[Mapping[str, Any]]) -> list[str]:
-    used = {prefix for run in runs if not run.get("Imported") for prefix in _pictures(run["Protocol"])}
-    lines = [f"- `{prefix}*.png`: {credit}\n" for prefix, credit in CREDITS.items() if prefix in used]
+    used = {kind for run in runs if not run.get("Imported") for kind in _pictures(run["Protocol"])}
+    lines = [f"- {credit}\n" for kind, credit in CREDITS.items() if kind in used]
     opening = "## Pictures\n\nThe events' `stim_file` column names the pictures in `stimuli/`.\n\n"
     return ["".join([opening, *lines])] if lines else []
 
@@ -131,9 +136,9 @@ def _pictures(protocol: Mapping[str, Any]) -> set[str]:
     """The kinds of picture that the settings call for, as keys of CREDITS."""
     look = protocol.get("flash") or protocol.get("flicker") or {}
     if look.get("style") in ("semitransparent", "opaque", "picture"):
-        return {"picture-" if look.get("pictures") else "face-"}
+        return {"own" if look.get("pictures") else "face"}
     pictures = filter(None, (task.get("picture") for task in _in_use(protocol)["tasks"].values()))
-    return {"task-" if picture in TASK_PICTURES else "picture-" for picture in pictures}
+    return {"icons" if picture in TASK_PICTURES else "own" for picture in pictures}
 
 
 def _in_use(protocol: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -22,8 +22,10 @@ PLAYS = {
 }
 
 
-def describe_task(protocol: Table) -> dict[str, Any]:
-    """`TaskDescription` and `Instructions` for a run's sidecar."""
+def describe_task(protocol: Table, *, imported: bool = False) -> dict[str, Any]:
+    """`TaskDescription` and `Instructions` for a run's sidecar. Those of an imported run are unknown."""
+    if imported:
+        return {"TaskDescription": f"Recorded with other software, and imported as {protocol['name']}."}
     described = {
         "TaskDescription": " ".join([protocol.get("description", ""), *procedure(protocol).values()]).strip(),
         "Instructions": instructions(protocol),

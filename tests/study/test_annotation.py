@@ -144,3 +144,4 @@ def test_the_readme_tells_what_was_done_and_credits_the_pictures():
     text = readme("x", {Path("sub-01/a"): sidecar | {"Imported": True}})
     assert "other software" in text
     assert "7 rounds" not in text
+    assert "Instructions" not in describe_task(protocol, imported=True)
