@@ -39,7 +39,7 @@ def standard_name(label: str) -> str:
     """`EEG Fp1-Ref` is Fp1, `Fc5.` is FC5 and T3 is T7. A bipolar pair stays a pair; unknown labels stay."""
     bare = re.sub(r"^eeg[\s_:-]+", "", label.strip().strip(".").lower())
     if not re.fullmatch(EAR_TO_EAR, bare):
-        bare = re.sub(rf"\s*[-:]\s*(?:{REFERENCES})$", "", bare)
+        bare = re.sub(rf"\s*[-:]\s*(?:{REFERENCES})$|[\s_]ref$", "", bare)
     parts = [_standard_names().get(OLD_NAMES.get(part, part)) for part in re.split(r"\s*-\s*", bare)]
     known = [part for part in parts if part]
     return "-".join(known) if len(known) == len(parts) else label.strip()

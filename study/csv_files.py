@@ -13,7 +13,7 @@ from ..protocols.errors import UserError
 from ..protocols.events import GAP, Event
 from ..protocols.text import read_text
 from .channels import check_labels
-from .csv_layout import Layout, find_layout, plain, split
+from .csv_layout import LOOK_AHEAD, Layout, find_layout, plain, split
 from .header import Header
 from .recording import Recording
 from .tables import NO_NUMBER
@@ -104,7 +104,7 @@ def _parse(lines: Sequence[str], layout: Layout, path: Path) -> tuple[np.ndarray
 
 
 def _has_decimal_commas(lines: Sequence[str], layout: Layout) -> bool:
-    rows = (split(line, layout.delimiter) for line in lines[layout.first : layout.first + 200])
+    rows = (split(line, layout.delimiter) for line in lines[layout.first : layout.first + LOOK_AHEAD])
     text = "".join(row[column] for row in rows for column in layout.signals if column < len(row))
     return "." not in text
 
@@ -138,9 +138,12 @@ def _code(cell: str) -> str:
 
 
 def _rate(stamps: np.ndarray, path: Path) -> float:
-    """Measured over stretches long enough to even out bursts, and by the median so that gaps do not count."""
+    """From each stretch's least late row, to undo bursts, and by medians, which gaps do not move."""
     span = min(max(len(stamps) // 8, 1), 1000)
     period = float(np.median(stamps[span:] - stamps[:-span])) / span
+    lateness = (stamps - period * np.arange(len(stamps)))[: len(stamps) // span * span]
+    rows = lateness.reshape(-1, span).argmin(axis=1) + np.arange(0, len(lateness), span)
+    period = float(np.median(np.diff(stamps[rows]) / np.diff(rows)))
     if not 1 / RATES[1] <= period <= 1 / RATES[0]:
         raise UserError(
             f"The rows of {path} are {period:.3g} s apart, which is not raw EEG; give every sample a row and "

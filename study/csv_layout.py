@@ -1,12 +1,16 @@
 """Which column of a CSV recording is which, as Muse and OpenBCI software write them."""
 
 import csv
+import logging
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..protocols.errors import UserError
+from .header import unit_named
+
+log = logging.getLogger(__name__)
 
 TIME = r"(?:lsl|unix)?time(?:stamps?)?(?:s|secs?|seconds|ms)?"
 MARKER = r"(?:markers?|triggers?|events?|stim)(?:channel)?\d*|elements|labels?"
@@ -14,6 +18,7 @@ EXG = r"e[ex]gchannel\d+"
 UNUSED = r"|index|sample(?:index|number|no)?|unnamed\d*|time.*|date.*"
 BRAINFLOW = {15: 4, 24: 8, 32: 16}  # EEG channels by the number of columns: Ganglion, Cyton, and with Daisy
 PREAMBLE = 100  # lines in which the table must begin
+LOOK_AHEAD = 200  # rows that show what a column holds
 MAX_COLUMNS = 4096
 
 
@@ -62,11 +67,30 @@ def find_layout(lines: Sequence[str], path: Path) -> Layout:
             if len(cells) > MAX_COLUMNS:
                 raise UserError(f"{path} has over {MAX_COLUMNS} columns; give each sample a row of its own.")
             if len(cells) > 1 and any(re.fullmatch(f"{TIME}|{EXG}", plain(cell)) for cell in cells):
-                return _named(index + 1, delimiter, cells, sfreq, path)
+                return _fitted(_named(index + 1, delimiter, cells, sfreq, path), lines, path)
             if len(cells) > 4 and all(re.fullmatch(r"[-+\d.,:eE]+", cell) for cell in cells[:5]):
                 names = _openbci_names(cells, notes, sfreq, path)
                 return _named(index, delimiter, names, sfreq, path)
     raise _no_header(path)
+
+
+def _fitted(layout: Layout, lines: Sequence[str], path: Path) -> Layout:
+    """Take in a row of units under the header, and leave out columns such as remarks."""
+    rows = [split(line, layout.delimiter) for line in lines[layout.first : layout.first + LOOK_AHEAD]]
+    if rows and len(rows[0]) == len(layout.names) and not re.search(r"\d", "".join(rows[0])):
+        units = [unit_named(cell.strip("()[] ")) for cell in rows[0]]
+        names = [f"{name} ({unit})" if unit else name for name, unit in zip(layout.names, units, strict=True)]
+        layout = replace(layout, first=layout.first + 1, names=names)
+    numeric = [
+        column
+        for column in layout.signals
+        if any(re.match(r"\s*[-+−.,]*\d", row[column]) for row in rows if column < len(row))
+    ]
+    if not numeric:
+        raise UserError(f"{path} holds no EEG samples; use another recording.")
+    if others := [layout.names[column] for column in layout.signals if column not in numeric]:
+        log.warning("%s has no numbers under %s, which is left out.", path.name, ", ".join(others))
+    return replace(layout, signals=numeric)
 
 
 def _no_header(path: Path) -> UserError:

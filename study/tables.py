@@ -4,6 +4,7 @@ import json
 import logging
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ log = logging.getLogger(__name__)
 
 MISSING = "n/a"
 FIRST_COLUMNS = ("onset", "duration", "trial_type", "trial", "label", "confidence")
+COMPARED = ("trial_type", "label", "items", "choices")
 DECODED_TYPES = {name.lower(): name for name in ("trial", "flash", GAP)}
 NO_NUMBER = {"", "n/a", "na", "nan", "null", "none", "#n/a", "-"}
 QUOTED = r'"(?:[^"]|"")*"'
@@ -111,6 +113,8 @@ def _split(line: str, delimiter: str, width: int | None = None) -> list[str]:
 def read_events(path: Path) -> list[Event]:
     """The table's events, by onset."""
     rows = read_table(path, "onset", COLUMNS)
+    for row in rows.values():  # an accent can be typed in two ways, which must not make two classes
+        row |= {name: unicodedata.normalize("NFC", row[name]) for name in COMPARED if name in row}
     numeric = _numeric_columns(list(rows.values()))
     points = any("." in row.get(column, "") for row in rows.values() for column in ("onset", "duration"))
     events = []

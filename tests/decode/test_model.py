@@ -1,5 +1,6 @@
 import io
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -42,6 +43,8 @@ def pickled(_):
         ("model.json", lambda text: text.replace(b'"coef_"', b'"lost_"'), "damaged"),
         ("model.json", lambda text: text.replace(b'"window"', b'"lost"'), "damaged"),
         ("0.npy", lambda content: content[:40], "damaged"),
+        ("model.json", lambda text: text.replace(b'"sfreq": 128.0', b'"sfreq": 1e99'), "damaged"),
+        ("0.npy", lambda content: content[:-1] + b"?!", "damaged"),
         ("0.npy", pickled, "damaged"),
     ],
 )
@@ -65,3 +68,16 @@ def test_missing_and_cut_off_files(model, tmp_path):
 def test_an_unknown_family(model):
     with pytest.raises(UserError, match="upgrade"):
         listener_for(replace(model, family="other"), 128.0)
+
+
+def test_changed_bytes_give_the_same_model_or_an_explanation(model, tmp_path):
+    path, rng = tmp_path / "model", np.random.default_rng(0)
+    model.save(path)
+    content = path.read_bytes()
+    for at in [*rng.integers(len(content), size=50), *rng.integers(-600, 0, size=150)]:  # the zip's index
+        changed = bytearray(content)
+        changed[at] ^= int(rng.integers(1, 256))
+        path.write_bytes(changed)
+        with suppress(UserError):
+            Model.load(path).save(path)
+            assert path.read_bytes() == content

@@ -1,9 +1,12 @@
+from contextlib import suppress
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bciloop.protocols import Event, UserError
 from bciloop.study.tables import read_events, write_events
+from bciloop.study.trials import complete_trials
 
 CLEAN = (
     "onset\tduration\ttrial_type\ttrial\tlabel\titems\n"
@@ -84,3 +87,34 @@ def test_no_text_breaks_a_table(path, texts):
     write_events(path, [Event("x", label=texts[0], extra={"text": texts[1]})])
     (event,) = read_events(path)
     assert [event.label, event.extra["text"]] == [text.translate({9: 32, 10: 32, 13: 32}) for text in texts]
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("=1+1", "'=1+1"),
+        ("@SUM(A1)", "'@SUM(A1)"),
+        ("-2+cmd|x", "'-2+cmd|x"),
+        ("'=1", "''=1"),
+        *((harmless, harmless) for harmless in ("=", "= A B", "-3", "'", "+")),
+    ],
+)
+def test_text_that_a_spreadsheet_would_run_is_defused_and_restored(path, text, cell):
+    write_events(path, [Event("x", label=text)])
+    assert path.read_text().splitlines()[1].split("\t")[4] == cell
+    assert read_events(path)[0].label == text
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=150)
+@given(
+    st.lists(st.sampled_from([*'\t\t\n\n;,"1-', "flash", "trial", "1e999", "9" * 400, "n/a"]), max_size=25)
+)
+def test_any_rows_give_events_or_an_explanation(path, pieces):
+    path.write_text("onset\ttrial_type\titems\ttrial\tround_length\n1\t" + "".join(pieces))
+    with suppress(UserError):
+        assert all(event.duration >= 0 for event in complete_trials(read_events(path)))
+
+
+def test_an_accent_typed_in_two_ways_is_one_label(path):
+    path.write_text("onset\tlabel\n1\tcaf\u00e9\n2\tcafe\u0301\n", "utf-8")
+    assert {event.label for event in read_events(path)} == {"café"}
