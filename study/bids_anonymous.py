@@ -119,7 +119,7 @@ class Anonymizer:
                 continue
             elif free:
                 extra = {key: value for key, value in extra.items() if key not in TELLING}
-                event = event if event.trial in cued else replace(event, items=())
+                event = event if event.trial in cued else replace(event, items=(), choices=())
             label = event.label and self.text(event.label)
             kept.append(replace(event, trial_type=self.text(kind), label=label, extra=extra))
         return kept

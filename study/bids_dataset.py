@@ -36,7 +36,7 @@ class Dataset:
 
     def __init__(self, root: Path, facts: Facts, name: str, anonymizer: Anonymizer | None) -> None:
         self.root, self._facts, self._name, self._anonymizer = root, facts, name, anonymizer
-        self._ledger = read_json(root / LEDGER) | ({"shift": anonymizer.id} if anonymizer else {})
+        self._ledger = read_json(root / LEDGER) | {"shift": anonymizer and anonymizer.id}
 
     def describe(self, subjects: Iterable[str]) -> None:
         """Write the description, which claims the folder, and the participants."""
@@ -169,8 +169,12 @@ def _electrodes(folder: Path, prefix: str, channel_tables: Sequence[Path]) -> No
     points = {name: (template[key].round(5) + 0.0).tolist() for name, key in landmarks.items()}
     put(
         folder / f"{stem}_coordsystem.json",
-        {f"{of}{key}": value for of in ("EEG", "AnatomicalLandmark") for key, value in system.items()}
-        | {"AnatomicalLandmarkCoordinates": points},
+        {
+            f"{of}{key}": value
+            for of in ("EEG", "Fiducials", "AnatomicalLandmark")
+            for key, value in system.items()
+        }
+        | {"FiducialsCoordinates": points, "AnatomicalLandmarkCoordinates": points},
     )
     rows = [
         {"name": name}

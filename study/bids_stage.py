@@ -77,5 +77,5 @@ def merge(source: Path, target: Path) -> None:
     for path in sorted(source.iterdir(), key=order):
         if path.is_dir() and (target / path.name).is_dir():
             merge(path, target / path.name)
-        else:
+        elif source.name != "stimuli" or not (target / path.name).exists():  # named by their content
             path.replace(target / path.name)
