@@ -20,7 +20,7 @@ def evaluate(
     protocols = [replace(choice, decoder=name).load() for name in decoders or [None]]
     rows = []
     for person, files in by_subject(paths, protocols[0], subject).items():
-        recordings = [source.read(path) for path in files]
+        recordings = source.read_for(protocols[0], files)
         for protocol in protocols:
             log.info("Evaluating %s%s.", protocol.decoder.name, f" on subject {person}" if person else "")
             rows.append({"subject": person, **headline(train(protocol, recordings))})

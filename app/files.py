@@ -20,6 +20,7 @@ from ..study.reading import read_recording
 from ..study.recording import Recording
 from ..study.tables import write_events
 from .options import Source, by_subject
+from .parts import read_parts, runs_behind
 
 HEADLINE = (
     "accuracy",
@@ -45,7 +46,7 @@ def train_model(
     if len(named := [person for person in people if person]) > 1:
         raise UserError(f"A model is one person's; give --subject one of {', '.join(named)}.")
     paths = [path for files in people.values() for path in files]
-    recordings = [source.read(path) for path in paths]
+    recordings = source.read_for(protocol, paths)
     if out is None:
         if not (run := Run.holding(paths[-1])):
             raise UserError(f"{paths[-1]} is not in a study; say where the model goes with --out MODEL.")
@@ -106,8 +107,9 @@ def check_output(path: Path, kind: str) -> None:
         raise UserError(f"{path} exists and holds no {kind}; give --out another name.")
 
 
-def export(study: Path, out: Path) -> dict[str, Any]:
-    return {"bids": bids.export(Study(study), out).resolve()}
+def export(study: Path, out: Path, **options: Any) -> dict[str, Any]:
+    exported = bids.export(Study(study), out, **options)
+    return {"bids": exported.root, "added": exported.added, "missing": exported.missing}
 
 
 def report(study: Path, target: Path | None, subject: str | None, out: Path | None) -> dict[str, Any]:
@@ -144,6 +146,7 @@ def write_report(run: Run, recording: Recording, model: Model | None, out: Path 
     protocol = restore_protocol(run.info["protocol"])
     kind = "calibration" if run.info["mode"] == "calibrate" else "play"
     title = f"Subject {run.subject}: {protocol.name} {kind}, session {run.session}, run {run.number}"
-    page = run_report([recording], title=title, family=protocol.decoder.family, model=model)
+    others = read_parts(runs_behind(model, run)[:-1]) if model else []
+    page = run_report([*others, recording], title=title, family=protocol.decoder.family, model=model)
     write_whole(path := (out or run.report).resolve(), page)
     return path

@@ -12,6 +12,7 @@ from ..decode.table import check_decoder
 from ..paradigms import load_protocol
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
+from ..study.codes import add_frequencies
 from ..study.folder import Run, task_label
 from ..study.reading import read_recording, recordings_in
 from ..study.recording import Recording
@@ -32,6 +33,13 @@ class Source:
         return read_recording(
             path, unit=self.unit, channels=self.channels, stream=self.stream, labels=self.labels
         )
+
+    def read_for(self, protocol: Protocol, paths: Sequence[Path]) -> list[Recording]:
+        """To train on: a flicker trial labelled with a number takes it for its frequency."""
+        recordings = [self.read(path) for path in paths]
+        for recording in recordings:
+            add_frequencies(recording, protocol)
+        return recordings
 
 
 def by_subject(

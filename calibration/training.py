@@ -51,7 +51,7 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
         settings=settings,
         options=decoding.options(),
         estimators={},
-        provenance=_provenance(protocol, recordings),
+        provenance=provenance(protocol, recordings),
     )
     TRAINERS[model.family](model, recipe, recordings)
     return model
@@ -76,7 +76,8 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
     if not (self_paced or played or of_type(recording.events, "trial")):
         other = ", or add --self-paced" if model.family in SELF_PACED else ""
         raise UserError(
-            f"There are no trials in {recording.name}; give it events with trial_type `trial`{other}."
+            f"There are no trials in {recording.name}; make them with --map CODE=LABEL or in an events "
+            f"table{other}."
         )
     if model.family == "flash" and not of_type(recording.events, "flash"):
         raise UserError(
@@ -114,7 +115,7 @@ def _varies(recording: Recording, names: Sequence[str]) -> list[bool]:
     return [np.fmax.reduce(row, initial=-np.inf) > np.fmin.reduce(row, initial=np.inf) for row in rows]
 
 
-def _provenance(protocol: Protocol, recordings: Sequence[Recording]) -> dict[str, Any]:
+def provenance(protocol: Protocol, recordings: Sequence[Recording]) -> dict[str, Any]:
     """File names go without their folders, which may name a person."""
     return {
         "bciloop": version("bciloop"),
