@@ -69,6 +69,13 @@ FLAGS: dict[str, dict[str, Any]] = {
     "--simulate": {"action": "store_true", "help": "the virtual participant stands in for the amplifier"},
     "--fast": {"action": "store_true", "help": "with the virtual participant: no window, no waiting"},
     "--stream": {"metavar": "NAME", "help": "which EEG stream, if there are several"},
+    "--board": {"metavar": "NAME", "help": "take the EEG from this BrainFlow board, such as cyton"},
+    "--board-option": {
+        "metavar": "KEY=VALUE",
+        "type": _setting,
+        "action": "append",
+        "help": "where the board is, such as serial_port=COM3",
+    },
     "--channels": {
         "metavar": "A,B,…",
         "type": _names,
@@ -90,6 +97,7 @@ FLAGS: dict[str, dict[str, Any]] = {
     },
     "--anonymize": {"action": "store_true", "help": "shift dates; leave out hosts, paths and free text"},
     "--sourcedata": {"action": "store_true", "help": "include the raw recordings"},
+    "--photodiode": {"metavar": "CHANNEL", "help": "the channel with the light sensor"},
     "--peer": {"metavar": "HOST", "action": "append", "help": "also look for LSL streams on this computer"},
     "--model": {"metavar": "MODEL", "type": _path, "help": "a model file to decode with"},
     "--out": {"metavar": "PATH", "type": _path, "help": "where the result goes"},
@@ -99,6 +107,7 @@ FLAGS: dict[str, dict[str, Any]] = {
 EVERYWHERE = "--study --json --headless --seed"
 CHOICE = "--set --decoder"
 SOURCE = "--stream --channels --unit"
+BOARD = "--board --board-option"
 FILES = f"{SOURCE} --map"
 SITTING = f"--session --simulate --fast {CHOICE}"
 
@@ -124,14 +133,31 @@ def parser() -> Parser:
     )
     demo.add_argument("protocol", nargs="?", default="speller", **PROTOCOL)
 
-    live = f"{SITTING} {SOURCE} --peer"
+    live = f"{SITTING} {SOURCE} {BOARD} --peer"
     calibrate = command("calibrate", "record, train this person's model, and report", live, "--subject")
     calibrate.add_argument("protocol", **PROTOCOL)
+    start = calibrate.add_mutually_exclusive_group()
+    start.add_argument("--fresh", action="store_true", help="start over, instead of resuming")
+    start.add_argument("--reuse", action="store_true", help="try an earlier day's model in a short check")
 
     play = command("play", "run live with that person's newest model", f"--subject --model {live}")
     play.add_argument("protocol", **PROTOCOL)
 
     command("console", "open the operator's window: set up, watch and steer runs", "--peer")
+
+    timing = command(
+        "timing",
+        "measure the screen-to-EEG delay, and correct onsets from then on",
+        f"--protocol --set --simulate --fast {SOURCE} --peer",
+        "--photodiode",
+    )
+    timing.add_argument("recording", nargs="?", **RECORDING | {"help": "a run that was made with the patch"})
+
+    command(
+        "doctor",
+        "check the install, the amplifier, each channel, the screen and the disk",
+        f"--simulate {SOURCE} {BOARD} --peer",
+    )
 
     command("export", "write the study as a BIDS dataset", "--format --anonymize --sourcedata", "--out")
 

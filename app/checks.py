@@ -1,31 +1,52 @@
 """What is checked before a run, so that bad input stops it before anything is recorded."""
 
 import logging
-import subprocess
-import sys
 from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
 
 from ..acquisition.headers import VIRTUAL_EEG, eeg_header
 from ..acquisition.inlets import Inlet, find_amplifier
 from ..acquisition.network import confine
+from ..acquisition.quality import ChannelQuality, assess, complaints
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
 from ..simulation.head import Head
 from ..study.header import VOLTS, Header, is_plausible, typical_swing
+from .doctor.disk import check_disk
+from .doctor.screen import has_display as has_display
 from .options import Source
 
 log = logging.getLogger(__name__)
 
 
-def has_display() -> bool:
-    """Whether an OpenGL window opens. Tried in another process, since a bad driver can crash."""
-    probe = [sys.executable, "-c", "import pyglet.window as w; w.Window(8, 8, visible=False)"]
-    return subprocess.run(probe, capture_output=True, check=False).returncode == 0
+def require_disk(study: Path, header: Header) -> None:
+    finding = check_disk(study, len(header.labels), header.sfreq)
+    if finding.status == "failed":
+        raise UserError(finding.message)
+    if finding.status == "warning":
+        log.warning("%s", finding.message)
+
+
+def eeg_columns(header: Header) -> list[tuple[str, int, float]]:
+    """Each EEG channel's name, its place in a sample, and its factor to volts."""
+    scales = header.scales(np.empty((len(header.labels), 0)))
+    return [
+        (one.name, at, float(scales[at])) for at, one in enumerate(header.channels()) if one.kind == "eeg"
+    ]
+
+
+def channel_qualities(header: Header, samples: np.ndarray) -> dict[str, ChannelQuality]:
+    """Of each EEG channel among (n_channels, n_times) samples as sent."""
+    names, columns, scales = zip(*eeg_columns(header), strict=True)
+    volts = samples[list(columns)] * np.array(scales)[:, np.newaxis]
+    return dict(zip(names, assess(volts, header.sfreq), strict=True))
 
 
 def virtual_header(protocol: Protocol) -> Header:
     settings = protocol.participant
-    Head(settings.channels, "")  # refuses unknown electrodes
+    Head(settings.electrodes, "")  # refuses unknown electrodes
     return Header.parse(eeg_header(VIRTUAL_EEG, settings.sfreq, settings.channels, simulated=True))
 
 
@@ -33,7 +54,14 @@ def probe_amplifier(source: Source) -> tuple[str, Header]:
     """The amplifier's LSL query, and its header with every label and unit settled."""
     confine(source.peers)
     query = find_amplifier(source.stream)
-    inlet = Inlet(query)
+    header, samples = settle_header(Inlet(query), source)
+    for complaint in complaints(channel_qualities(header, samples)):
+        log.warning("%s", complaint)
+    return query, header
+
+
+def settle_header(inlet: Inlet, source: Source) -> tuple[Header, np.ndarray]:
+    """The header with every label and unit settled, and the second of samples that it was checked on."""
     header = Header.parse(inlet.xml)
     if source.channels:
         if len(source.channels) != len(header.labels):
@@ -67,4 +95,4 @@ def probe_amplifier(source: Source) -> tuple[str, Header]:
         header.sfreq,
         units[kinds.index("eeg")],
     )
-    return query, replace(header, units=tuple(units))
+    return replace(header, units=tuple(units)), samples

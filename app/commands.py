@@ -1,23 +1,35 @@
-"""From parsed arguments to the functions that do the work. Each imports only what it needs."""
+"""From parsed arguments to the functions that do the work. Each imports only what it needs.
 
+Nothing beyond the standard library is imported at the top, since `doctor` must run on a broken install.
+"""
+
+import json
+import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..protocols.errors import UserError
-from .options import Choice, Sitting, Source
+
+if TYPE_CHECKING:
+    from .options import Choice, Sitting, Source
 
 
 def _study(args: Namespace) -> Path:
     return args.study or Path("bciloop-demo" if args.command == "demo" else "bciloop-study")
 
 
-def _choice(args: Namespace) -> Choice:
+def _choice(args: Namespace) -> "Choice":
+    from .options import Choice
+
     return Choice(args.protocol, dict(args.set or []), args.decoder)
 
 
-def _source(args: Namespace) -> Source:
+def _source(args: Namespace) -> "Source":
+    from .options import Source
+
     given = vars(args)
     return Source(
         given.get("stream"),
@@ -28,11 +40,34 @@ def _source(args: Namespace) -> Source:
     )
 
 
-def _sitting(args: Namespace) -> Sitting:
+def _sitting(args: Namespace) -> "Sitting":
+    from .options import Sitting
+
     subject = "demo" if args.subject is None else args.subject
     return Sitting(
         _study(args), subject, args.session, args.seed, args.simulate, args.fast, args.headless, _source(args)
     )
+
+
+def _board_options(args: Namespace) -> dict[str, str]:
+    if args.board_option and not args.board:
+        raise UserError("--board-option is for a BrainFlow board; add --board NAME.")
+    if args.board and (args.simulate or args.stream):
+        raise UserError("--board names the amplifier; leave out --simulate and --stream.")
+    return dict(args.board_option or [])
+
+
+@contextmanager
+def _bridged(args: Namespace) -> Iterator[Namespace]:
+    """The arguments, with any --board running as their --stream."""
+    options = _board_options(args)
+    if not args.board:
+        yield args
+        return
+    from ..acquisition.brainflow import bridge
+
+    with bridge(args.board, options, args.peer or ()) as stream:
+        yield Namespace(**vars(args) | {"stream": stream})
 
 
 def demo(args: Namespace) -> Any:
@@ -44,7 +79,8 @@ def demo(args: Namespace) -> Any:
 def calibrate(args: Namespace) -> Any:
     from . import runs
 
-    return runs.calibrate(_choice(args).load(), _sitting(args))
+    with _bridged(args) as args:
+        return runs.calibrate(_choice(args).load(), _sitting(args), fresh=args.fresh, reuse=args.reuse)
 
 
 def play(args: Namespace) -> Any:
@@ -57,7 +93,8 @@ def play(args: Namespace) -> Any:
         return practise(protocol, seed=args.seed, headless=args.headless)
     if args.subject is None:
         raise UserError("It is not said who plays; add --subject LABEL.")
-    return runs.play(protocol, _sitting(args), model=args.model, retrain=bool(args.decoder))
+    with _bridged(args) as args:
+        return runs.play(protocol, _sitting(args), model=args.model, retrain=bool(args.decoder))
 
 
 def console(args: Namespace) -> Any:
@@ -67,10 +104,36 @@ def console(args: Namespace) -> Any:
     return {}
 
 
+def timing(args: Namespace) -> Any:
+    from .options import Choice, Sitting
+    from .timing import time_recording, time_rig
+
+    if args.recording:
+        return time_recording(args.recording, _source(args), args.photodiode, args.study)
+    sitting = Sitting(
+        _study(args), "", None, args.seed, args.simulate, args.fast, args.headless, _source(args)
+    )
+    return time_rig(Choice(args.protocol or "speller", dict(args.set or [])), sitting, args.photodiode)
+
+
+def doctor(args: Namespace) -> Any:
+    from .doctor import examine, in_words
+
+    given = {
+        key: getattr(args, key) for key in ("stream", "channels", "unit", "simulate", "board", "headless")
+    }
+    result = examine(_study(args), peers=args.peer or (), board_options=_board_options(args), **given)
+    if failures := [one["message"] for one in result["checks"] if one["status"] == "failed"]:
+        print(json.dumps(result) if args.json else in_words(result), file=sys.__stdout__, flush=True)
+        raise UserError(failures[0])
+    return result if args.json else in_words(result)
+
+
 def export(args: Namespace) -> Any:
     from . import files
 
-    return files.export(_study(args), args.out)
+    options = {"format": args.format, "anonymize": args.anonymize, "sourcedata": args.sourcedata}
+    return files.export(_study(args), args.out, **options)
 
 
 def protocols(args: Namespace) -> Any:
@@ -97,6 +160,7 @@ def decode(args: Namespace) -> Any:
 
 def evaluate(args: Namespace) -> Any:
     from .evaluate import evaluate
+    from .options import Choice
 
     choice = Choice(args.protocol, dict(args.set or []))
     return evaluate(choice, args.recordings, args.decoder or [], _source(args), args.subject)
@@ -134,6 +198,8 @@ COMMANDS: dict[str, Callable[[Namespace], Any]] = {
         calibrate,
         play,
         console,
+        timing,
+        doctor,
         export,
         protocols,
         train,

@@ -4,10 +4,12 @@ from collections import Counter
 from pathlib import Path
 
 from ..acquisition.headers import DECISIONS, INTENTS, MARKERS, VIRTUAL_EEG, eeg_header, marker_header
+from ..acquisition.triggers import TriggerPort
 from ..acquisition.xdf import XdfWriter
 from ..decode.model import Model
 from ..paradigms import loop
 from ..protocols.events import Event
+from ..protocols.settings import Triggers
 from ..study.header import Header
 from .job import Job
 from .live import LiveDecoder
@@ -65,6 +67,7 @@ class _VirtualLab:
 
 def run_fast(job: Job) -> None:
     rules = job.rules(job.period, vsync=False)
+    TriggerPort(Triggers(**job.protocol["triggers"])).close()  # only checked: codes need real time
     with XdfWriter(Path(job.recording)) as writer:
         lab = _VirtualLab(job, writer)
         lab.sleep(0.5)
@@ -74,5 +77,6 @@ def run_fast(job: Job) -> None:
             lab.publish,
             lab.receive,
             about=job.about(),
+            delay=job.delay(job.period),
         )
         lab.sleep(0.2)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..acquisition.headers import VIRTUAL_EEG
 from ..acquisition.inlets import own
@@ -15,11 +16,13 @@ from ..protocols.settings import Protocol
 from ..study.channels import find_channels
 from ..study.folder import Run, Study
 from ..study.header import Header
-from .checks import probe_amplifier, virtual_header
+from .checks import eeg_columns, probe_amplifier, require_disk, virtual_header
+from .coach import Coach
 from .control import Board
 from .fast import run_fast
 from .job import Job
 from .options import Sitting
+from .rig import check_model_timing, rig_name, stored_timing
 from .schedule import Schedule
 from .supervisor import run_live
 
@@ -38,9 +41,11 @@ def record(
     amplifier: tuple[str, Header],
     model: Model | None = None,
     model_path: Path | None = None,
+    extra: dict[str, Any] | None = None,
 ) -> Run:
     """Play with `model`, or calibrate without one. A model that has no file yet is kept with the run."""
     study, (query, header) = Study(sitting.study), amplifier
+    require_disk(study.root, header)
     find_channels(
         model.channels if model else protocol.decoder.channels,
         header.channels(),
@@ -50,7 +55,9 @@ def record(
         log.warning("This model was trained on simulated EEG, so it will not work for a real participant.")
 
     mode = "play" if model else "calibrate"
-    about = {"mode": mode, "seed": sitting.seed, "simulated": header.simulated}
+    about = {"mode": mode, "seed": sitting.seed, "simulated": header.simulated, **(extra or {})}
+    timing = stored_timing(study.root, rig := rig_name(protocol.display, sitting, header))
+    about |= {"rig": rig, "timing": timing}
     if model_path:  # relative where it can be, so that the study can be moved
         inside = model_path.is_relative_to(study.root)
         about["model"] = (model_path.relative_to(study.root) if inside else model_path).as_posix()
@@ -62,6 +69,8 @@ def record(
         mode=mode,
         subject=sitting.subject,
         seed=sitting.seed or 0,
+        done=run.info.get("done", 0),
+        take=run.info.get("take", 0),
         virtual=sitting.simulate,
         headless=sitting.headless,
         recording=str(run.recording),
@@ -69,11 +78,15 @@ def record(
         classes=list(model.settings.get("classes", [])) if model else [],
         labels=list(header.labels),
         units=list(header.units),
+        watched=eeg_columns(header),
+        sfreq=header.sfreq,
+        timing=timing,
         peers=[] if sitting.simulate else list(sitting.source.peers),
     )
-    with _tidying(run), _logging_to(run.log), Board(run) as board:
+    with _tidying(run), _logging_to(run.log), Board(run) as board, Coach(run, board) as coach:
         board.post(peers=job.peers)
         log.info("%s %s with subject %s.", "Playing" if model else "Calibrating", protocol.name, run.subject)
+        check_model_timing(model_path, rig, timing)
         if sitting.fast:
             run_fast(job)
         else:
@@ -81,7 +94,7 @@ def record(
                 replace(job, eeg=query or own(VIRTUAL_EEG, job.token)),
                 run.log,
                 board,
-                [Schedule(job, board).see],
+                [Schedule(job, board).see, coach.see],
             )
     return run
 

@@ -11,6 +11,8 @@ from ..acquisition.headers import DECISIONS, INTENTS, MARKERS, VIRTUAL_EEG, rest
 from ..acquisition.inlets import Inlet, own
 from ..acquisition.outlets import EegOutlet, EventOutlet
 from ..acquisition.recorder import Recorder
+from ..acquisition.triggers import TriggerPort
+from ..acquisition.watch import Watch
 from ..protocols.errors import UserError
 from ..protocols.events import Event
 from .job import Job
@@ -47,16 +49,21 @@ def paradigm(job: Job, line: Line) -> None:
         if event.trial_type in REPORTED:
             line.say("event", event.to_row())
 
+    triggers = TriggerPort(restore_protocol(job.protocol).triggers, lambda text: line.say("warning", text))
     if job.headless:
         screen = loop.NoScreen(local_clock, period=job.period)
     else:
         from ..paradigms.window import Window
 
         screen = Window(restore_protocol(job.protocol), local_clock)
-    with closing(screen):
+    with closing(screen), closing(triggers):
         decisions = Inlet(own(DECISIONS, job.token)).events if job.model else tuple
         rules, about = job.rules(screen.period, screen.vsync), job.about()
         line.ready()
+        if (delay := job.delay(screen.period)) is None and job.timing:
+            line.say(
+                "warning", "The refresh rate has changed, so onsets are not corrected; run `bciloop timing`."
+            )
         loop.run(
             rules,
             screen,
@@ -64,6 +71,8 @@ def paradigm(job: Job, line: Line) -> None:
             decisions,
             keys=lambda: [QUIT] if line.closed.is_set() else [order for order, _ in line.orders()],
             about=about,
+            delay=delay,
+            trigger=triggers.send,
         )
     line.say("done")
     line.closed.wait()  # the outlet must outlive its last markers' delivery
@@ -81,8 +90,10 @@ def recorder(job: Job, line: Line) -> None:
     announce, lost = {eeg: "recording", markers: "marked"}, False
     try:
         with Recorder(Path(job.recording), headers) as recording:
+            watch = Watch(job.watched, job.sfreq, recording.annotate, lambda text: line.say("warning", text))
             while not line.closed.wait(0.05):
-                recording.record()
+                samples, stamps = recording.record()[eeg]
+                watch.see(samples, stamps + eeg.offset)
                 for order, text in line.orders():
                     if order == "note":
                         recording.annotate(Event("note", local_clock(), extra={"text": text}))

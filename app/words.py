@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-PATHS = ("recording", "model", "report", "play_report", "bids", "out")
+PATHS = ("recording", "model", "report", "play_report", "bids", "out", "rig")
 SIMULATED = "Simulated EEG: these figures say nothing about real people."
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from ..protocols.events import Event
+from ..protocols.patch import STIMULI
 from .rules import Frame, Message, Rules
 
 LATE = 1.5  # frame periods between two flips, past which a frame was missed
@@ -20,6 +21,10 @@ class Screen(Protocol):
 
     def keys(self) -> Sequence[str]:
         """The keys pressed since the last call."""
+        ...
+
+    def mark(self) -> None:
+        """The frame about to be drawn is a stimulus's first."""
         ...
 
     def draw(self, view: Any) -> None: ...
@@ -70,6 +75,9 @@ class NoScreen:
     def keys(self) -> Sequence[str]:
         return ()
 
+    def mark(self) -> None:
+        pass
+
     def draw(self, view: Any) -> None:
         pass
 
@@ -89,24 +97,35 @@ def run(
     *,
     keys: Callable[[], Sequence[str]] = tuple,
     about: Mapping[str, Any] | None = None,
+    delay: float | None = None,
+    trigger: Callable[[Sequence[Event]], Sequence[Event]] = tuple,
 ) -> None:
     """Run to the end. Each event is published with the time of the flip that first showed its frame.
 
     `keys` gives the operator's commands from outside the window; `about` goes into the `start` event.
+    The rig's `delay` is added to every onset, here and nowhere else. `trigger` is given each frame's events
+    straight after its flip, and returns them as they are to be published.
     """
+
+    def announce(events: Sequence[Event], flip: float) -> None:
+        for event in trigger(events):
+            publish(event.at(flip + (delay or 0.0)))
+
     screen.next_flip()
     shown, frames = screen.flip(), 0
     display = {"refresh_rate": round(1 / screen.period, 4), "vsync": int(screen.vsync)}
-    publish(Event("start", shown, extra={**(about or {}), **display}))
+    display |= {} if delay is None else {"delay": delay}
+    announce([Event("start", extra={**(about or {}), **display})], shown)
     while True:
         view, events = rules.step(Frame(screen.next_flip(), receive(), [*screen.keys(), *keys()], shown))
+        if any(event.trial_type in STIMULI for event in events):
+            screen.mark()
         screen.draw(Message("") if view is None else view)
         previous, shown = shown, screen.flip()
         frames += 1
         if shown - previous > LATE * screen.period:
             events.append(Event("late_frame", duration=round(shown - previous - screen.period, 6)))
-        for event in events:
-            publish(event.at(shown))
+        announce(events, shown)
         if view is None:
-            publish(Event("stop", shown, extra={"frames": frames}))
+            announce([Event("stop", extra={"frames": frames})], shown)
             return

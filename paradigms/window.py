@@ -10,6 +10,7 @@ from psychopy import logging as psychopy_log
 from pyglet import canvas, gl
 
 from ..protocols.errors import UserError
+from ..protocols.patch import lit_frames
 from ..protocols.settings import Display, Protocol
 from . import scene_class
 from .drawing import CUE, DIM, MUTED, Canvas
@@ -44,6 +45,8 @@ class Window:
                 protocol.display.rate,
             )
         self._metronome = None if self.vsync else Metronome(clock, self.period)
+        self._patch = Patch(self.window, protocol.display) if protocol.display.photodiode else None
+        self._lit = 0  # frames for which the patch stays white
         self._flipped = clock()
 
     def next_flip(self) -> float:
@@ -57,9 +60,15 @@ class Window:
         handle = self.window.winHandle
         return [*keys, QUIT] if handle is None or handle.has_exit else keys
 
+    def mark(self) -> None:
+        self._lit = lit_frames(self.period)
+
     def draw(self, view: Any) -> None:
         if view is not None:
             (self._messages if isinstance(view, Message) else self._scene).draw(view)
+        if self._patch:
+            self._patch.draw(white=self._lit > 0)
+        self._lit = max(self._lit - 1, 0)
 
     def flip(self) -> float:
         if self._metronome:
@@ -74,6 +83,22 @@ class Window:
     def _swap(self) -> float:
         self.window.flip()
         return self._clock()
+
+
+class Patch:
+    """A square for a photodiode, in the very corner of the window and over whatever the scene drew."""
+
+    def __init__(self, window: visual.Window, display: Display) -> None:
+        self._canvas = Canvas(window)
+        width, height = (int(pixels) / self._canvas.scale for pixels in window.frameBufferSize)
+        side, corner = display.photodiode_size * height, display.photodiode_corner
+        x = (width - side) / 2 * (-1 if corner.endswith("left") else 1)
+        y = (height - side) / 2 * (1 if corner.startswith("top") else -1)
+        self._box = x, y, side, side
+
+    def draw(self, *, white: bool) -> None:
+        with self._canvas as stage:
+            stage.box(*self._box, (255, 255, 255) if white else (0, 0, 0))
 
 
 class MessageScene:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 if TYPE_CHECKING:
     from .flicker import Target
@@ -44,6 +44,21 @@ class Display(Section):
     """Pixels, when not full screen."""
     rate: Annotated[float, Field(ge=20, le=600)] = 60.0
     """Frames a second where there is no screen, or no vsync. Otherwise the rate is measured."""
+    photodiode: bool = False
+    """Show a patch for a light sensor: black, and white as each stimulus appears."""
+    photodiode_corner: Literal["top-left", "top-right", "bottom-left", "bottom-right"] = "top-left"
+    photodiode_size: Annotated[float, Field(ge=0.01, le=0.2)] = 0.06
+    """The patch's side, as a share of the screen's height."""
+
+
+class Triggers(Section):
+    """Trigger codes on a serial port, for amplifiers that need them."""
+
+    port: str = ""
+    """Such as COM3 or /dev/ttyUSB0; empty sends none."""
+    baud: Annotated[int, Field(ge=300, le=4_000_000)] = 115_200
+    pulse: Annotated[float, Field(ge=0, le=0.05)] = 0.01
+    """Seconds until a zero byte resets each code; 0 sends no reset."""
 
 
 class Participant(Section):
@@ -52,13 +67,29 @@ class Participant(Section):
     strength: Annotated[float, Field(ge=0, le=10)] = 1.0
     """1 is a good real participant; at 0 the EEG says nothing about the task."""
     sfreq: Annotated[float, Field(ge=125, le=4000)] = 256.0
-    channels: Annotated[list[Label], Field(min_length=1)] = Field(
+    delay: Annotated[float, Field(ge=0, le=0.2)] = 0.0
+    """Seconds from a flip until its light shows in the EEG."""
+    photodiode: Annotated[str, Field(pattern=r"^\S*$")] = ""
+    """The name of an added channel with a light sensor on the patch, such as Photo."""
+    channels: Annotated[list[Label], Field(min_length=1, validate_default=True)] = Field(
         default=[
             "Fz", "F3", "F4", "FC1", "FC2", "C3", "Cz", "C4", "P7", "P3", "Pz", "P4", "P8", "O1", "Oz", "O2",
         ]
     )  # fmt: skip
     text: str = "HELLO WORLD"
     """What it wants to write when nothing is cued."""
+
+    @field_validator("channels")
+    @classmethod
+    def _with_photodiode_last(cls, channels: list[str], info: ValidationInfo) -> list[str]:
+        sensor = info.data.get("photodiode")
+        if set(channels) == {sensor}:
+            raise ValueError("The virtual participant has only a photodiode; add to participant.channels.")
+        return [*(name for name in channels if name != sensor), sensor] if sensor else channels
+
+    @property
+    def electrodes(self) -> list[str]:
+        return [name for name in self.channels if name != self.photodiode]
 
 
 class Decoding(Section):
@@ -117,6 +148,7 @@ class Protocol(Section):
     description: str = ""
     decoder: Decoding
     display: Display = Display()
+    triggers: Triggers = Triggers()
     participant: Participant = Participant()
 
     @property

@@ -105,6 +105,9 @@ KINDS = {
         "A frame was dropped in this row's trial, so its flicker was inexact.",
         "Experiment-control, Mishap, Computer-screen, Invalid",
     ),
+    "BAD_boundary": Kind(
+        "Where another program cut out a part of the recording.", "Data-feature, Nonbiological-artifact"
+    ),
     "BAD_gap": Kind(
         "Samples that never arrived. The data file holds a straight line in their place.",
         "Data-feature, Data-break-marker, Invalid",
@@ -210,6 +213,13 @@ COLUMNS = {
         numeric=True,
         levels={"1": "Locked to the refresh.", "0": "Timed by the clock."},
     ),
+    "delay": Column(
+        "At the start, the delay from a flip to its light in the EEG, measured with a photodiode. The onsets "
+        "of what the screen showed already include it.",
+        numeric=True,
+        units="s",
+    ),
+    "trigger": Column("The code that was sent on the serial port for this event.", numeric=True),
     "options": Column("At the start, the decoder's live options, as JSON."),
     "problem": Column("On a cue, trial or offer, the sum, prompt or block figure that was posed."),
     "groups": Column("On an offer, each task's symbols, as JSON."),
@@ -243,6 +253,7 @@ COLUMNS = {
         "The axis of rotation.", levels={"X": "Across the well.", "Y": "Along the well.", "Z": "Upright."}
     ),
     "layers": Column("On a landing, the number of layers that it filled.", numeric=True),
+    "value": Column("On an imported trial, the code that the original file gave it."),
     "frames": Column("At the stop, the number of frames shown.", numeric=True),
     "same_onset": Column(
         "Where events of one kind share an onset, 2 on the second, 3 on the third and so on.",

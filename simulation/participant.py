@@ -9,6 +9,11 @@ from ..protocols.settings import Protocol
 from .brain import Brain
 from .head import Head
 from .mind import Mind
+from .photodiode import Photodiode
+
+HELD_BACK = (
+    0.1  # seconds of samples, with a photodiode: its edge must not have gone out when its marker comes
+)
 
 
 class VirtualParticipant:
@@ -16,20 +21,31 @@ class VirtualParticipant:
 
     def __init__(self, protocol: Protocol, *, person: str, seed: list[int], start: float) -> None:
         settings = protocol.participant
-        noise, behaviour = np.random.default_rng(seed).spawn(2)
-        self._brain = Brain(Head(settings.channels, person), settings.sfreq, start, noise)
+        noise, behaviour, sensor = np.random.default_rng(seed).spawn(3)
+        self._brain = Brain(Head(settings.electrodes, person), settings.sfreq, start, noise)
         mind: type[Mind] = import_module(f".{protocol.paradigm}", __package__).MIND
         self._mind = mind(self._brain, protocol, behaviour)
+        self._photodiode = Photodiode(settings.sfreq, sensor) if settings.photodiode else None
+        self._has_patch = protocol.display.photodiode
+        self._delay = self._lag = settings.delay  # of the light: after its flip, and after its marker
 
     def see(self, event: Event) -> None:
-        self._mind.see(event)
+        """It responds to the light, whether or not the markers are corrected for the delay."""
+        if event.trial_type == "start":
+            self._lag = self._delay - event.extra.get("delay", 0.0)
+        self._mind.see(light := event.at(event.onset + self._lag))
+        if self._photodiode and self._has_patch:
+            self._photodiode.see(light)
 
     def read(self, until: float) -> tuple[np.ndarray, np.ndarray]:
         """The new (n_times, n_channels) samples in microvolts, and their timestamps."""
         self._mind.live(until)
-        return self._brain.read(until)
+        if not self._photodiode:
+            return self._brain.read(until)
+        samples, stamps = self._brain.read(until - HELD_BACK)
+        return np.column_stack([samples, self._photodiode.read(stamps)]), stamps
 
     def take_intents(self) -> list[Event]:
         """What it has meant since the last call. This goes to the recording, never to a decoder."""
         intents, self._mind.intents = self._mind.intents, []
-        return intents
+        return [intent.at(intent.onset - self._lag) for intent in intents]  # timed as the markers are
