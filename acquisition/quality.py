@@ -1,5 +1,6 @@
 """Whether each channel looks like a working electrode. An offset, drift, blinks and alpha are no faults."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,6 +21,7 @@ CLIPPED, CLIPPED_RANGE = 0.2, 2e-4  # share of samples at the extremes, and volt
 MAINS, MAINS_WIDTH = (50.0, 60.0), 2.0  # Hz, and Hz to either side
 FAST, SLOW = (20.0, 45.0), (2.0, 20.0)  # Hz
 MOST_MAINS, MOST_FAST, MOST_SLOW = 50e-6, 40e-6, 250e-6  # volts RMS
+NAMED = 8  # channels in one sentence
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class ChannelQuality:
     badness: float  # 0 to 1; a problem starts at 0.5
     mains: float = 0.0  # volts RMS at 50 or 60 Hz, whichever has more
     noise: float = 0.0  # volts RMS from 20 to 45 Hz
+    badness_without_mains: float = 0.0
 
     @property
     def remedy(self) -> str:
@@ -39,28 +42,43 @@ def assess(volts: np.ndarray, sfreq: float) -> list[ChannelQuality]:
     present = np.isfinite(volts)
     arrived = present.any(axis=0)
     if not arrived.any():
-        return [ChannelQuality("flat", 1.0)] * len(volts)
+        return [ChannelQuality("flat", 1.0, badness_without_mains=1.0)] * len(volts)
     if arrived.sum() < max(SHORTEST * sfreq, 4):
         return [ChannelQuality(None, 0.0)] * len(volts)
     volts = np.asarray(volts, float) if present.all() else _bridged(volts, present)
     low, high = volts.min(axis=1), volts.max(axis=1)
     at_extremes = ((volts == low[:, None]) | (volts == high[:, None]))[:, arrived].mean(axis=1)
     mains, fast, slow = _amplitudes(volts, sfreq)
+    hum = np.minimum(mains / MOST_MAINS / 2, 1)
+    rest = np.minimum(np.maximum(fast / MOST_FAST, slow / MOST_SLOW) / 2, 1)
 
     qualities = []
     for row, spread in enumerate(high - low):
-        excess = {
-            "mains": mains[row] / MOST_MAINS,
-            "noisy": max(fast[row] / MOST_FAST, slow[row] / MOST_SLOW),
-        }
-        worst = "mains" if excess["mains"] > excess["noisy"] else "noisy"
-        problem, badness = worst if excess[worst] > 1 else None, min(float(excess[worst]) / 2, 1.0)
+        problem: Problem | None = "noisy" if rest[row] > 0.5 else "mains" if hum[row] > 0.5 else None
         if spread < FLAT:
-            problem, badness = "railed" if abs(high[row]) > RAIL else "flat", 1.0
-        elif at_extremes[row] > CLIPPED and spread > CLIPPED_RANGE:
-            problem, badness = "railed", 1.0
-        qualities.append(ChannelQuality(problem, badness, float(mains[row]), float(fast[row])))
+            problem, rest[row] = "railed" if abs(high[row]) > RAIL else "flat", 1.0
+        elif at_extremes[row] > CLIPPED and spread > CLIPPED_RANGE and _dwells(volts[row]):
+            problem, rest[row] = "railed", 1.0
+        figures = max(hum[row], rest[row]), mains[row], fast[row], rest[row]
+        qualities.append(ChannelQuality(problem, *map(float, figures)))
     return qualities
+
+
+def complaints(channels: Mapping[str, ChannelQuality]) -> list[str]:
+    """A sentence for each kind of problem: the channels that have it, and the remedy."""
+    sentences = []
+    for problem, remedy in REMEDIES.items():
+        if names := [name for name, quality in channels.items() if quality.problem == problem]:
+            more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
+            state = "picking up mains hum" if problem == "mains" else problem
+            verb = "is" if len(names) == 1 else "are"
+            sentences.append(f"{', '.join(names[:NAMED])}{more} {verb} {state}; {remedy}.")
+    return sentences
+
+
+def _dwells(row: np.ndarray) -> bool:
+    """Clipping holds a value, unlike a pure tone, whose peaks merely repeat."""
+    return bool(np.mean(np.diff(row) == 0) > CLIPPED / 4)
 
 
 def _bridged(volts: np.ndarray, present: np.ndarray) -> np.ndarray:

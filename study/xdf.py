@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 Stream = Mapping[str, Any]
 
 OWN_MARKERS = "bciloop-markers"
-SPANS = ("trial", "break", "pause")  # events that an `end` marker closes
+SPANS = ("trial", "break", "pause", "BAD_signal")  # events that an `end` marker closes
 RATES = (1.0, 100_000.0)
 MAX_VALUES = 2**32  # channels × samples, with the gaps filled
 LONG = 2**26  # more values than this are held in single precision, if the file has no more than that
