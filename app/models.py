@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
-from ..calibration.training import suits, train
+from ..calibration.training import suits
 from ..decode.model import Model
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
 from ..study.folder import Run, Study
-from ..study.reading import read_recording
 from .options import Sitting
+from .parts import RESUMING, read_parts, runs_behind, train_command, train_on
 
 log = logging.getLogger(__name__)
 
@@ -29,20 +29,22 @@ def newest_model(protocol: Protocol, sitting: Sitting, *, retrain: bool) -> Path
     `auto` accepts a model of any decoder, unless `retrain`.
     """
     name = protocol.decoder.name
-    for run, models in _calibrations(protocol, sitting):
+    for run, models in calibrations(protocol, sitting):
         usable = [path for path, model in models.items() if suits(model, protocol)]
         named = [path for path in usable if models[path].decoder == name]
         if found := named or (usable if name == "auto" and not retrain else []):
             return max(found, key=lambda path: path.stat().st_mtime)
-        log.info("Training the %s decoder for %s on %s.", name, protocol.name, run.recording.name)
+        runs = runs_behind(models[max(models, key=lambda path: path.stat().st_mtime)], run)
+        files = ", ".join(each.recording.name for each in runs)
+        log.info("Training the %s decoder for %s on %s.", name, protocol.name, files)
         names = (name, *(f"{name}-{number}" for number in range(2, len(models) + 2)))
         path = next(path for path in map(run.model, names) if not path.exists())
-        train(protocol, [read_recording(run.recording)]).save(path)
+        train_on(protocol, runs, read_parts(runs)).save(path)
         return path
     return None
 
 
-def _calibrations(protocol: Protocol, sitting: Sitting) -> Iterator[tuple[Run, dict[Path, Model]]]:
+def calibrations(protocol: Protocol, sitting: Sitting) -> Iterator[tuple[Run, dict[Path, Model]]]:
     """Newest first, but real before simulated for a real person, and this protocol's before others'."""
 
     def fit(run: Run) -> tuple[bool, ...]:
@@ -66,7 +68,7 @@ def no_model(protocol: Protocol, sitting: Sitting) -> UserError:
         for run in runs
         if (run.info["mode"], run.info["protocol"]["name"]) == ("calibrate", protocol.name)
     ]
-    remedy = f", or `bciloop train {protocol.name} {cut_off[-1].folder}`" if cut_off else ""
+    remedy = f" (after an interruption, {RESUMING}), or {train_command(cut_off[-1])}" if cut_off else ""
     return UserError(
         f"Subject {sitting.subject} has no {protocol.name} model in {sitting.study} yet; "
         f"run `bciloop calibrate {protocol.name} --subject {sitting.subject}` first{remedy}."

@@ -2,44 +2,95 @@
 
 import logging
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..calibration.flicker import untrained_model
 from ..calibration.outcome import outcome
-from ..calibration.training import train
 from ..decode.model import Model
+from ..paradigms import rules_class
+from ..paradigms.rules import Frame
 from ..protocols.errors import UserError
 from ..protocols.files import read_table
 from ..protocols.settings import Protocol
+from ..study.channels import find_channels
 from ..study.folder import check_label
 from ..study.reading import read_recording
 from .checks import has_display
 from .files import describe_model, export, write_report
 from .models import is_for, newest_model, no_model
 from .options import Choice, Sitting
+from .parts import (
+    RESUMING,
+    count_trials,
+    latest_calibration,
+    parts_of,
+    planned_trials,
+    read_parts,
+    train_on,
+    unfinished,
+)
 from .recording import connect, record
+from .reuse import check_earlier, mention_reuse
 
 log = logging.getLogger(__name__)
 
 
-def calibrate(protocol: Protocol, sitting: Sitting) -> dict[str, Any]:
-    """Record, train this person's model, and report."""
-    sitting = _settled(sitting)
-    run = record(protocol, sitting, connect(protocol, sitting))
+def calibrate(
+    protocol: Protocol, sitting: Sitting, *, fresh: bool = False, reuse: bool = False
+) -> dict[str, Any]:
+    """Record the trials that are left (all if `fresh`), train this person's model, and report."""
+    seed, sitting = sitting.seed, _settled(sitting)
+    if reuse:
+        return check_earlier(protocol, sitting)
+    amplifier = _, header = connect(protocol, sitting)
+    planned, extra = planned_trials(protocol), {}
+    if not fresh and (left := unfinished(protocol, replace(sitting, seed=seed), simulated=header.simulated)):
+        last = left.runs[-1]
+        log.info(
+            "Resuming run %d after %d of %d trials; --fresh starts over.", last.number, left.done, planned
+        )
+        extra = {"continues": [run.folder.name for run in left.runs], "done": left.done, "take": last.number}
+        sitting = replace(sitting, seed=last.info["seed"], session=last.session)
+    elif not fresh:
+        mention_reuse(protocol, sitting, simulated=header.simulated)
+    remedy = RESUMING + (", without --fresh" if fresh else "")
+    with _naming(remedy, protocol, sitting):
+        run = record(protocol, sitting, amplifier, extra=extra)
+    recordings = read_parts(runs := parts_of(run))
+    if cut_short := (done := run.info.get("done", 0) + count_trials(recordings[-1:])) < planned:
+        log.warning("The calibration ended after %d of %d trials; %s.", done, planned, remedy)
     log.info("Training the %s decoder.", protocol.decoder.name)
-    recording = read_recording(run.recording)
     try:
-        model = train(protocol, [recording])
+        model = train_on(protocol, runs, recordings)
     except UserError as error:
-        raise UserError(f"{str(error).rstrip('.')} (the recording is kept in {run.folder}).") from None
+        kept = f"the recording is kept in {run.folder}" + (f", and {remedy}" if cut_short else "")
+        raise UserError(f"{str(error).rstrip('.')} ({kept}).") from None
     model.save(path := run.model(model.decoder))
     return {
         **describe_model(model, path),
         "recording": run.recording,
-        "report": write_report(run, recording, model),
+        "recordings": [each.recording for each in runs],
+        "report": write_report(run, recordings[-1], model),
     }
+
+
+@contextmanager
+def _naming(remedy: str, protocol: Protocol, sitting: Sitting) -> Iterator[None]:
+    """Add the remedy to whatever interrupts a calibration that has begun to record."""
+    before = latest_calibration(protocol, sitting)
+    try:
+        yield
+    except (UserError, KeyboardInterrupt) as error:
+        if latest_calibration(protocol, sitting) == before:
+            raise
+        if isinstance(error, UserError):
+            raise UserError(f"{str(error).rstrip('.')} ({remedy}).") from None
+        log.warning("The calibration is not finished; %s.", remedy)
+        raise
 
 
 def play(
@@ -55,9 +106,13 @@ def play(
         )
     if not (trained or protocol.targets()):
         raise no_model(protocol, sitting)
+    if trained and (classes := trained.settings.get("classes")):  # rules refuse these on their first frame
+        rules_class(protocol)(protocol, "play", seed=0, classes=classes).step(Frame(0.0))
     amplifier = _, header = connect(protocol, sitting)
     if not trained:
-        channels = [channel.name for channel in header.channels() if channel.kind == "eeg"]
+        cap = header.channels()
+        named = dict.fromkeys(find_channels(protocol.decoder.channels, cap, f"the stream {header.name!r}"))
+        channels = [cap[row].name for row in named] or [each.name for each in cap if each.kind == "eeg"]
         if not (trained := untrained_model(protocol, channels, header.sfreq)):
             raise no_model(protocol, sitting)
         log.info("Subject %s has no model for %s, so this plays without one.", sitting.subject, protocol.name)
@@ -83,7 +138,7 @@ def demo(choice: Choice, sitting: Sitting) -> dict[str, Any]:
     skipped = not sitting.fast and ("calibration" not in cuts or "oversized" in cuts)
     if skipped:
         log.info("This calibration takes too long to watch, so it runs on a virtual clock.")
-    trained = calibrate(protocol, replace(sitting, fast=sitting.fast or skipped))
+    trained = calibrate(protocol, replace(sitting, fast=sitting.fast or skipped), fresh=True)
     log.info("%s", trained["verdict"])
     played = play(protocol, sitting, model=trained["model"])
     bids = export(sitting.study, sitting.study / "bids")["bids"]

@@ -20,6 +20,7 @@ GO, PAUSE, QUIT, ACCEPT = "space", "p", "escape", "y"
 SUSPEND, RESUME = "suspend", "resume"  # the supervisor's orders, which come in among the keys
 KEYS_HINT = "P pauses  ·  Esc ends the run"
 DECISION_TIMEOUT = 5.0  # seconds to wait for a decoder before going on without its answer
+LEAP = 1e4  # seconds between the frames of a part that nobody sees, which is longer than any wait
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Rules(ABC, Generic[P]):
         period: float = 1 / 60,
         attended: bool = False,
         classes: Sequence[str] = (),
+        done: int = 0,
     ) -> None:
         self.protocol = protocol
         self.mode = mode
@@ -84,6 +86,7 @@ class Rules(ABC, Generic[P]):
         self._events: list[Event] = []
         self._trial: Event | None = None
         self._trials = 0
+        self._done = done  # trials that an earlier run recorded, which are passed over
         self._paused = False
         self._script = self._run()
         self._started = False
@@ -106,6 +109,12 @@ class Rules(ABC, Generic[P]):
             view = None
         self._started = True
         return view, self._events
+
+    def rehearse(self) -> int:
+        """Go through a calibration unseen, and return its number of trials. This uses the rules up."""
+        for part in self.parts():
+            self._pass_over(part())
+        return self._trials
 
     def emit(self, event: Event) -> None:
         self._events.append(event)
@@ -180,10 +189,30 @@ class Rules(ABC, Generic[P]):
         for part in chain([self._warn] if self.flashes and self.attended else [], self.parts()):
             while True:
                 try:
-                    yield from part()
+                    yield from self._catch_up(part) if 0 < self._done >= self._trials else part()
                     break
                 except _Paused:
                     yield from self._pause()
+
+    def _catch_up(self, part: Part) -> Frames:
+        """Up to the first trial that is left, only instructions show. The rest still draws its numbers."""
+        frames, caught_up, mark = part(), self._trials == self._done, len(self._events)
+        if (first := next(frames, None)) is None:
+            return
+        opening = {event.trial_type for event in self._events[mark:]}
+        if "instruction" in opening or (caught_up and "break" not in opening):
+            yield first
+            yield from frames
+        else:
+            self._pass_over(frames)
+            del self._events[mark:]
+
+    def _pass_over(self, frames: Frames) -> None:
+        shown = self.frame
+        self.frame = Frame(shown.time + LEAP)
+        for _ in frames:
+            self.frame = Frame(self.frame.time + LEAP)
+        self.frame = shown
 
     def _pause(self) -> Frames:
         self.end_trial(interrupted=True)

@@ -67,10 +67,12 @@ class CuedRules(Rules[C]):
     ) -> Iterator[Part]:
         """Each block holds every label `repeats` times, shuffled."""
         size = len(labels) * repeats
-        for block in range(blocks):
+        # Drawn first: a paused trial draws again, and a resumed run must find the same order.
+        orders = [self.rng.permutation(size) % len(labels) for _ in range(blocks)]
+        for block, order in enumerate(orders):
             if block and rest:
                 yield partial(self.rest, rest, f"{block} of {blocks} blocks done")
-            for position, index in enumerate(self.rng.permutation(size) % len(labels)):
+            for position, index in enumerate(order):
                 label = labels[int(index)]
                 # Blinks have a detector of their own, so they compete only with each other.
                 choices = tuple(other for other in labels if (other in BLINKS) == (label in BLINKS))
