@@ -24,6 +24,8 @@ from ..protocols.events import Event
 from .folder import Run, Study
 
 KEY = "anonymize.json"
+MODEL_HEADER = "model.json"
+SHIFTED = datetime(1920, 1, 1)  # BIDS asks for dates before 1925, and MNE cannot save those before 1902
 REMOVED = "REMOVED"
 DATE = r"(?<![\d.])(?:19|20)\d\d([-_]?)[01]\d\1[0-3]\d(?!\d)"
 OTHER_DATE = (
@@ -44,10 +46,9 @@ class Anonymizer:
 
     def __init__(self, study: Study, private: Sequence[str]) -> None:
         path = study.root / KEY
-        if not path.exists():  # BIDS asks that shifted dates lie before 1925
-            write_whole(
-                path, json.dumps({"days": 45_000 + secrets.randbelow(3650), "secret": secrets.token_hex(16)})
-            )
+        if not path.exists():
+            days = (datetime.now() - SHIFTED).days + secrets.randbelow(3650)
+            write_whole(path, json.dumps({"days": days, "secret": secrets.token_hex(16)}))
         try:
             key = json.loads(path.read_text("utf-8-sig"))
             self._shift, secret = timedelta(int(key["days"])), str(key["secret"])
@@ -126,15 +127,20 @@ class Anonymizer:
 
     def model(self, path: Path) -> bytes:
         """The model without the names of its recordings."""
+        with zipfile.ZipFile(path) as source:
+            arrays = {name: source.read(name) for name in source.namelist() if name != MODEL_HEADER}
+            text = source.read(MODEL_HEADER).decode()
+        header = json.loads(text)
+        if header["checksum"] != _checksum(header, arrays):
+            raise ValueError("changed since it was saved")
+        for entry in header["provenance"]["dict"].get("recordings", []):
+            text = text.replace(json.dumps(entry["dict"]["name"])[1:-1], REMOVED)
+        header = json.loads(text)
+        header |= {key: self.content(header[key]) for key in ("provenance", "validation")}
+        header["checksum"] = _checksum(header, arrays)
         content = io.BytesIO()
-        with zipfile.ZipFile(path) as source, zipfile.ZipFile(content, "w") as target:
-            text = source.read("model.json").decode()
-            for entry in json.loads(text)["provenance"]["dict"].get("recordings", []):
-                text = text.replace(json.dumps(entry["dict"]["name"])[1:-1], REMOVED)
-            header = json.loads(text)
-            header |= {key: self.content(header[key]) for key in ("provenance", "validation")}
-            for name in source.namelist():
-                member = json.dumps(header, indent=1) if name == "model.json" else source.read(name)
+        with zipfile.ZipFile(content, "w") as target:
+            for name, member in {MODEL_HEADER: json.dumps(header, indent=1), **arrays}.items():
                 target.writestr(zipfile.ZipInfo(name), member)
         return content.getvalue()
 
@@ -181,6 +187,14 @@ def unix_start(values: np.ndarray) -> float:
 
 def _is_unix_time(value: Any) -> bool:
     return isinstance(value, int | float) and any(low < value < high for low, high in UNIX_TIMES)
+
+
+def _checksum(header: dict[str, Any], arrays: dict[str, bytes]) -> str:
+    """As `Model.load` checks it."""
+    fields = {key: value for key, value in header.items() if key not in ("format", "checksum")}
+    return sha256(
+        b"".join([json.dumps(fields).encode(), *map(arrays.__getitem__, sorted(arrays))])
+    ).hexdigest()
 
 
 def _any_of(words: Iterable[str]) -> re.Pattern[str]:

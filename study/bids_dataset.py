@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -14,14 +14,14 @@ from .annotation import HED_VERSION
 from .bids_anonymous import Anonymizer
 from .bids_readme import readme
 from .bids_signal import ENDINGS
-from .bids_stage import put, read_json
+from .bids_stage import put, read_json, update_ignored
 from .facts import Facts
 from .folder import Run
 from .tables import MISSING, read_table, to_cell
 
 DESCRIPTION = "dataset_description.json"
 LEDGER = ".bciloop.json"
-REQUIRED = dict.fromkeys(("EEGReference", "PowerLineFrequency", "SoftwareFilters"), MISSING)
+REQUIRED: dict[str, str] = dict.fromkeys(("EEGReference", "PowerLineFrequency", "SoftwareFilters"), MISSING)
 VIRTUAL = {"Manufacturer": "bciloop", "ManufacturersModelName": "virtual participant"}
 TEMPLATE = (
     f"Template positions, not measured ones: MNE-Python's {MONTAGE} montage, matched by channel name. "
@@ -75,7 +75,7 @@ class Dataset:
             prefix = "_".join(session.parts)
             self._scans(self.root / session / f"{prefix}_scans.tsv", {path: sidecars[path] for path in paths})
             tables = [self.root / sibling(path, "channels.tsv") for path in paths]
-            _electrodes(self.root / session / "eeg", prefix, list(filter(Path.is_file, tables)))
+            _electrodes(self.root, session, list(filter(Path.is_file, tables)))
         path = min(self.root.glob("README*"), default=self.root / "README")
         name = str(read_json(self.root / DESCRIPTION).get("Name"))
         put(path, readme(name, dict(sorted(sidecars.items())), read_text(path) if path.is_file() else ""))
@@ -124,8 +124,8 @@ class Dataset:
         rows = {row["filename"]: row for row in listed if (path.parent / row["filename"]).exists()}
         for place, sidecar in sidecars.items():
             name = f"eeg/{sibling(place, ENDINGS[format_of(self.root / place) or 'brainvision'][0]).name}"
-            started = datetime.fromisoformat(sidecar.get("RecordingStarted", sidecar["RunStarted"]))
-            when = f"{started.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%fZ}"
+            started = sidecar.get("RecordingStarted")
+            when = started and f"{datetime.fromisoformat(started):%Y-%m-%dT%H:%M:%S.%fZ}"
             rows[name] = rows.get(name, {}) | {"filename": name, "acq_time": when}
         columns = list(dict.fromkeys(column for row in rows.values() for column in row))
         _put_table(path, [row for _, row in sorted(rows.items())], columns)
@@ -154,9 +154,9 @@ def _template() -> dict[str, Any]:
     return transform_to_head(make_standard_montage(MONTAGE)).get_positions()
 
 
-def _electrodes(folder: Path, prefix: str, channel_tables: Sequence[Path]) -> None:
+def _electrodes(root: Path, session: Path, channel_tables: Sequence[Path]) -> None:
     """Positions that the lab has put there are left alone."""
-    stem, template = f"{prefix}_space-CapTrak", _template()
+    folder, stem, template = root / session / "eeg", "_".join([*session.parts, "space-CapTrak"]), _template()
     described = read_json(folder / f"{stem}_coordsystem.json").get("EEGCoordinateSystemDescription")
     if any(folder.glob("*_electrodes.tsv")) and described != TEMPLATE:
         return
@@ -164,6 +164,8 @@ def _electrodes(folder: Path, prefix: str, channel_tables: Sequence[Path]) -> No
     names = list(dict.fromkeys(row["name"] for row in channels if row.get("type") == "EEG"))
     if not template["ch_pos"].keys() & names:
         return
+    if not (folder / f"{stem}_electrodes.tsv").exists():  # neither file is valid without the other
+        update_ignored(root, f"{stem}_*")
     landmarks = {"NAS": "nasion", "LPA": "lpa", "RPA": "rpa"}
     system = {"CoordinateSystem": "CapTrak", "CoordinateUnits": "m", "CoordinateSystemDescription": TEMPLATE}
     points = {name: (template[key].round(5) + 0.0).tolist() for name, key in landmarks.items()}
@@ -185,3 +187,4 @@ def _electrodes(folder: Path, prefix: str, channel_tables: Sequence[Path]) -> No
         for name in names
     ]
     _put_table(folder / f"{stem}_electrodes.tsv", rows, ["name", "x", "y", "z"])
+    update_ignored(root)

@@ -51,6 +51,11 @@ class Entry:
         moment = moment or datetime.fromisoformat(self.run.info["started"])
         return self.anonymizer.time(moment) if self.anonymizer else moment
 
+    def recorded(self, recording: Recording) -> datetime | None:
+        """When the EEG began. The day of an import says nothing about that."""
+        known = recording.started or not self.run.info.get("imported")
+        return self.time(recording.started).astimezone(UTC) if known else None
+
     def source(self) -> dict[str, Any]:
         """Sidecar keys that change when the run has to be written again."""
         table = beside(self.run.recording, "events.tsv")
@@ -65,8 +70,9 @@ def write_run(entry: Entry, recording: Recording, form: str, root: Path) -> dict
     if entry.anonymizer:
         _anonymize(recording, entry.anonymizer, free=free)
     events, described = annotate(entry.run, recording)
+    described.setdefault("StimulusPresentation", {"SoftwareName": "n/a"})  # of an import
     own, bad = _describe(entry, recording, form, free=free), bad_channels(recording)
-    started = None if entry.anonymizer else entry.time(recording.started).astimezone(UTC)
+    started = None if entry.anonymizer else entry.recorded(recording)
     write_signal(recording, form, entry.file(ENDINGS[form][0]), root, started)
     for path in (*root.glob("*.*"), *root.glob("README*"), *root.glob("sub-*/ses-*/*_scans.*")):
         path.unlink()  # what all runs share is written for them all
@@ -171,9 +177,10 @@ def _describe(entry: Entry, recording: Recording, form: str, *, free: bool) -> d
         "Anonymized": anonymizer and True,
         "FreeTextRemoved": free or None,
         "Mode": info.get("mode"),
+        "Continues": info.get("continues") or None,
         "Seed": None if free else info.get("seed"),
         "Protocol": protocol,
         "RunStarted": entry.time().isoformat(),
-        "RecordingStarted": entry.time(recording.started).isoformat(),
+        "RecordingStarted": started.isoformat() if (started := entry.recorded(recording)) else None,
     }
     return {key: value for key, value in description.items() if value not in (None, "")}

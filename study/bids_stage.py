@@ -14,7 +14,7 @@ from ..protocols.text import read_text
 
 STAGE = ".bciloop-export"
 IGNORE = ".bidsignore"
-HIDDEN_RUN = r"(sub-[^_]+)_(ses-[^_]+)_task-[^_]+_run-\d+_\*"
+HIDDEN = r"((sub-[^_]+)_(ses-[^_]+)_(?:task-[^_]+_run-\d+|space-CapTrak))_(?:events\.)?\*"
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -46,16 +46,16 @@ def staging(out: Path) -> Iterator[Path]:
 
 def publish(stage: Path, out: Path, sidecar: Path) -> None:
     """Move one run in. Its `sidecar` comes last, and until then validators are told to pass the run over."""
-    if not (out / sidecar).exists():
-        update_ignored(out, sidecar.name.removesuffix("eeg.json") + "*")
+    unsettled = "events.*" if (out / sidecar).exists() else "*"  # a table and its JSON must agree
+    update_ignored(out, sidecar.name.removesuffix("eeg.json") + unsettled)
     merge(stage, out)
     update_ignored(out)
 
 
 def update_ignored(out: Path, *more: str) -> None:
-    """Hide these runs, and show those that have since arrived."""
+    """Hide these files, and show those that have since arrived."""
     earlier = read_text(out / IGNORE).splitlines() if (out / IGNORE).is_file() else []
-    lines = [line for line in dict.fromkeys([*earlier, *more]) if not _has_arrived(line, out)]
+    lines = list(dict.fromkeys([*(line for line in earlier if not _has_arrived(line, out)), *more]))
     if lines:
         put(out / IGNORE, "\n".join(lines) + "\n")
     elif earlier:
@@ -63,8 +63,13 @@ def update_ignored(out: Path, *more: str) -> None:
 
 
 def _has_arrived(line: str, out: Path) -> bool:
-    run = re.fullmatch(HIDDEN_RUN, line)
-    return bool(run and (out / run[1] / run[2] / "eeg" / f"{line[:-1]}eeg.json").is_file())
+    if not (hidden := re.fullmatch(HIDDEN, line)):
+        return False
+    stem, subject, session = hidden.groups()
+    return any(
+        (out / subject / session / "eeg" / f"{stem}_{last}").exists()
+        for last in ("eeg.json", "electrodes.tsv")
+    )
 
 
 def merge(source: Path, target: Path) -> None:

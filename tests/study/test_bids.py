@@ -15,6 +15,7 @@ from bciloop.study.bids import export
 from bciloop.study.channels import describe_channels
 from bciloop.study.facts_template import FACTS, TASK_FACTS
 from bciloop.study.folder import Study
+from bciloop.study.importing import import_recording
 from bciloop.study.recording import Recording
 from bciloop.study.xdf_copy import write_xdf as write_copy
 from tests.support import bids_issues
@@ -188,9 +189,8 @@ def test_a_kill_at_any_step_leaves_a_valid_dataset_that_the_next_export_finishes
         patch.setattr(Path, "replace", watched)
         export(study, out)
     assert all((state / path).read_bytes() == old for state in states for path, old in earlier.items())
-    halfway = [state for state in states if (state / ".bidsignore").exists()]
-    awaited = next(state for state in states if "sub-02" in (state / "participants.tsv").read_text())
-    for state in (halfway[len(halfway) // 2], awaited):
+    for half_of_a_pair in ("sub-01/*/eeg/*run-02_events.json", "sub-02/*/eeg/*_coordsystem.json"):
+        state = next(state for state in states if any(state.glob(half_of_a_pair)))
         assert not bids_issues(state)
         export(study, state)
         assert relative(state) == relative(out)
@@ -243,6 +243,19 @@ def test_pictures_positions_answers_and_later_files_are_there(dataset):
     assert export(study, out, sourcedata=True).added == 0
     assert (out / f"sourcedata/{FIRST}_eeg.xdf").read_bytes() == run.recording.read_bytes()
     assert (out / f"derivatives/bciloop/{FIRST}_report.html").read_text() == "<p>Later</p>"
+
+
+def test_an_import_is_exported_with_its_original_and_no_invented_date(dataset, tmp_path):
+    study, source = Study(tmp_path / "study"), dataset[1] / f"{FIRST}_eeg.vhdr"
+    import_recording(study, source, load_protocol("speller"), "01", "a")
+    out = export(study, tmp_path / "bids", sourcedata=True).root
+    before, after = read_recording(source), read_recording(out)
+    np.testing.assert_allclose(after.data, before.data, rtol=2e-7)
+    assert [(e.onset, e.label, e.items) for e in after.events] == [
+        (e.onset, e.label, e.items) for e in before.events
+    ]
+    assert (out / f"sourcedata/{FIRST}_original" / source.name).read_bytes() == source.read_bytes()
+    assert next(out.rglob("*_scans.tsv")).read_text().endswith("\tn/a\n")
 
 
 def test_runs_that_cannot_be_read_are_skipped(study, tmp_path, write_xdf, caplog):

@@ -3,6 +3,7 @@ import json
 import socket
 from datetime import datetime
 
+import mne_bids
 import numpy as np
 import pytest
 
@@ -109,6 +110,8 @@ def test_exports_agree_on_dates_and_never_mix_with_plain_ones(study, tmp_path):
     (scans,), (again,) = first.rglob("*_scans.tsv"), second.rglob("*_scans.tsv")
     assert scans.read_text() == again.read_text()
     assert int(scans.parent.name[4:8]) < 1925
+    path = mne_bids.get_bids_path_from_fname(min(first.rglob("*.edf")))
+    assert 1902 < mne_bids.read_raw_bids(path, verbose="error").info["meas_date"].year < 1925
     assert next(first.rglob("*.edf")).read_bytes()[168:184] == b"01.01.8500.00.00"
     assert export(study, first, anonymize=True).added == 0
     with pytest.raises(UserError, match="add --anonymize"):
