@@ -106,7 +106,7 @@ KINDS = {
         "Experiment-control, Mishap, Computer-screen, Invalid",
     ),
     "BAD_boundary": Kind(
-        "Where another program cut out a part of the recording.", "Data-feature, Nonbiological-artifact"
+        "Where another program cut out a part of the recording.", "Data-feature, Data-break-marker"
     ),
     "BAD_gap": Kind(
         "Samples that never arrived. The data file holds a straight line in their place.",
