@@ -15,6 +15,7 @@ REACH = 0.025  # seconds that one edge may lie from the rest: more than a slippe
 RISE = 0.01  # seconds from an edge's steepest point to its foot, and to its top
 QUIET = 0.02  # seconds before an edge, from which the noise is judged
 CONTRAST = 3.0  # an edge is this many times as high as that noise, peak to peak
+RIVAL = 0.75  # of the best fit; the patch going dark fits half as well, with the other sign
 FEWEST, FOUND = 10, 0.8  # edges, and their share of the flashes
 
 
@@ -48,10 +49,9 @@ def measure_timing(recording: Recording, light: np.ndarray, name: str) -> Timing
             "use a longer run, or let `bciloop timing` flash the patch to the end."
         )
     light = light.astype(float)
-    lag, polarity = _align(light, sfreq, flips, lit)
-    light *= polarity
-    delays = np.array([_edge(light, sfreq, flip + lag) - flip for flip in flips])
-    delays = delays[np.isfinite(delays)]
+    # Among evenly spaced flashes the next one's edge fits nearly as well, but the last of a series has none.
+    found = (_delays(sign * light, sfreq, flips, lag) for lag, sign in _alignments(light, sfreq, flips, lit))
+    delays = max(found, key=len)
     if len(delays) < max(FOUND * len(flips), FEWEST):
         raise UserError(
             f"The channel {name} shows a clear edge for {len(delays)} of {len(flips)} flashes; check that it "
@@ -65,8 +65,8 @@ def _recorded(light: np.ndarray, first: float, last: float) -> bool:
     return first >= 0 and last < len(light) and bool(np.isfinite(light[int(first) : int(last) + 1]).all())
 
 
-def _align(light: np.ndarray, sfreq: float, flips: np.ndarray, lit: float) -> tuple[float, float]:
-    """The lag and the sign at which the mean response is most like a step, undone `lit` seconds later."""
+def _alignments(light: np.ndarray, sfreq: float, flips: np.ndarray, lit: float) -> list[tuple[float, float]]:
+    """The lags and signs at which the mean response is like a pulse of `lit` seconds, best first."""
     lags, numbers = np.arange(*DELAYS, 0.001), np.arange(len(light))
 
     def step(after: float) -> np.ndarray:
@@ -75,8 +75,16 @@ def _align(light: np.ndarray, sfreq: float, flips: np.ndarray, lit: float) -> tu
         return np.nan_to_num(later - before).mean(axis=0)
 
     fit = step(0.0) - step(lit)
-    best = np.abs(fit).argmax()
-    return float(lags[best]), float(np.sign(fit[best]))
+    peaks, size = [], np.abs(fit)
+    for index in np.argsort(-size):
+        if size[index] >= RIVAL * size.max() and all(abs(lags[index] - lags[peak]) > REACH for peak in peaks):
+            peaks.append(index)
+    return [(float(lags[peak]), float(np.sign(fit[peak]))) for peak in peaks]
+
+
+def _delays(light: np.ndarray, sfreq: float, flips: np.ndarray, lag: float) -> np.ndarray:
+    delays = np.array([_edge(light, sfreq, flip + lag) - flip for flip in flips])
+    return delays[np.isfinite(delays)]
 
 
 def _edge(light: np.ndarray, sfreq: float, near: float) -> float:

@@ -21,7 +21,7 @@ participant's model; in a `play` run that model decides live.
 
 Each run's `_events.json` describes the columns and kinds of event in its `_events.tsv`, and gives their HED
 tags. Onsets are seconds from the first sample. A stimulus's onset is the screen flip that first showed it,
-with no correction for the monitor's own delay.
+plus the screen-to-EEG `delay` where the run's `start` row gives one; otherwise that delay is uncorrected.
 
 - A `trial` row spans the EEG that one decision is made from. Its `label` is what the person was asked for,
   and is n/a where they chose freely. Rows with the same `trial` number belong together.
