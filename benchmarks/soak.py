@@ -69,7 +69,9 @@ class Source:
 def recording(sfreq: int, labels: list[str], folder: str, model: str = "") -> Iterator[Source]:
     """A recorder at work, and a decoder if there is a model."""
     job = Job(model=model, recording=str(Path(folder, f"{time.monotonic_ns()}.xdf")), loopback=True)
-    source = Source(replace(job, eeg=own("soak", job.token)), sfreq, [*labels, "Counter"])
+    watched = [(label, column, 1e-6) for column, label in enumerate(labels)]
+    job = replace(job, eeg=own("soak", job.token), watched=watched, sfreq=sfreq)
+    source = Source(job, sfreq, [*labels, "Counter"])
     roles = ["recorder", *(["decoder"] if model else [])]
     with Crew(source.job, roles, Path(folder, "log.txt")) as crew:
 
