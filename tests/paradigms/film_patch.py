@@ -13,8 +13,9 @@ from pyglet.libs.x11 import xlib
 
 from bciloop.paradigms import load_protocol, loop, rules_class
 from bciloop.paradigms.window import Window
+from bciloop.protocols.patch import STIMULI
 
-FRAMES = 40
+FRAMES = 30  # that are filmed from the first stimulus on
 
 
 def film(name, settings):
@@ -39,7 +40,8 @@ def film(name, settings):
     rules = rules_class(protocol)(protocol, mode, seed=0, attended=True)
 
     def operator():
-        return ["escape"] if len(levels) >= FRAMES else ["y", "space"] if len(levels) < 5 else []
+        first = min((round(event.onset * 60) for event in events if event.trial_type in STIMULI), default=400)
+        return ["escape"] if len(levels) >= first + FRAMES else ["y", "space"] if len(levels) < 5 else []
 
     loop.run(rules, screen, events.append, keys=operator)
     screen.close()

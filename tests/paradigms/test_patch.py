@@ -16,8 +16,6 @@ RUNS = {
     "imagery": {
         "display.photodiode_corner": "bottom-left",
         "display.size": [200, 300],
-        "phases.fixation.duration": 0.1,
-        "phases.blank.duration": 0.1,
     },
     "tetris-keyboard": {"display.photodiode_corner": "bottom-right", "display.photodiode_size": 0.2},
 }
