@@ -116,6 +116,8 @@ class Anonymizer:
                 label = event.label if _is_closed_answer(event) else None
                 extra = {key: value for key, value in extra.items() if key == "question" or _is_number(value)}
                 event = replace(event, label=label)
+            elif kind == "note":  # an operator may write anything
+                extra = {}
             elif free and kind not in SILENT and not kind.startswith("BAD"):
                 continue
             elif free:

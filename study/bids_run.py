@@ -13,7 +13,7 @@ from typing import Any
 from ..protocols.events import Event, of_type
 from .annotation import annotate, describe_task
 from .bids_anonymous import Anonymizer, plain_picture, unix_start, writes_freely
-from .bids_signal import ENDINGS, bad_channels, channel_names, write_signal
+from .bids_signal import ENDINGS, bad_channels, channel_names, take_chronic_channels, write_signal
 from .bids_source import write_anonymous_xdf
 from .bids_stage import put, read_json
 from .folder import Run
@@ -69,9 +69,10 @@ def write_run(entry: Entry, recording: Recording, form: str, root: Path) -> dict
     free = bool(entry.anonymizer) and writes_freely(entry.run, recording.events)
     if entry.anonymizer:
         _anonymize(recording, entry.anonymizer, free=free)
+    bad = take_chronic_channels(recording) | bad_channels(recording)
     events, described = annotate(entry.run, recording)
     described.setdefault("StimulusPresentation", {"SoftwareName": "n/a"})  # of an import
-    own, bad = _describe(entry, recording, form, free=free), bad_channels(recording)
+    own = _describe(entry, recording, form, free=free)
     started = None if entry.anonymizer else entry.recorded(recording)
     write_signal(recording, form, entry.file(ENDINGS[form][0]), root, started)
     for path in (*root.glob("*.*"), *root.glob("README*"), *root.glob("sub-*/ses-*/*_scans.*")):

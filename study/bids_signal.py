@@ -8,7 +8,9 @@ import logging
 import math
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
@@ -59,6 +61,31 @@ def bad_channels(recording: Recording) -> dict[int, str]:
             problem = "dead: samples are not numbers" if empty > flat else "flat: no change"
             bad[row] = f"{problem} in {empty + flat:.0%} of the run"
     return bad
+
+
+def take_chronic_channels(recording: Recording) -> dict[int, str]:
+    """By row, the channels under `BAD_signal` for most of the run, which then leave those events.
+
+    Readers drop every epoch under a bad span, so a channel that is bad throughout would cost them the run.
+    """
+    seconds: dict[str, float] = defaultdict(float)
+    for span in of_type(recording.events, "BAD_signal"):
+        for name in str(span.extra.get("channels", "")).split():
+            seconds[name] += span.duration
+    chronic = {name for name, total in seconds.items() if total > recording.duration / 2}
+    events = []
+    for event in recording.events:
+        names = str(event.extra.get("channels", "")).split() if event.trial_type == "BAD_signal" else []
+        if not chronic.intersection(names):
+            events.append(event)
+        elif others := " ".join(name for name in names if name not in chronic):
+            events.append(replace(event, extra={**event.extra, "channels": others}))
+    recording.events = events
+    return {
+        row: f"poor signal in {seconds[channel.name] / recording.duration:.0%} of the run"
+        for row, channel in enumerate(recording.channels)
+        if channel.name in chronic
+    }
 
 
 def write_signal(recording: Recording, form: str, path: Path, root: Path, started: datetime | None) -> None:

@@ -33,11 +33,16 @@ def test_spans_survive_reading_and_export_and_cost_no_trial(calibrated, tmp_path
             file.write(file.add_stream(marker_header(name)), texts, [event.onset for event in events])
 
     bids = Path(bciloop("export", "--study", study, "--out", tmp_path / "bids")["bids"])
-    for recording in map(read_recording, (path, min(bids.rglob("*run-01_eeg.vhdr")))):
+    exported = min(bids.rglob("*run-01_eeg.vhdr"))
+    for recording, count in ((read_recording(path), 2), (read_recording(exported), 1)):
         bad = of_type(recording.events, "BAD_signal")
-        assert [span.extra["channels"] for span in bad] == names[1:3]
+        assert [span.extra["channels"] for span in bad] == names[1 : 1 + count]
         times = [time for span in bad for time in (span.onset, span.end)]
-        assert times == pytest.approx([10, 20, 30, clean.duration], abs=0.01)
+        assert times == pytest.approx([10, 20, 30, clean.duration][: 2 * count], abs=0.01)
         assert np.isfinite(recording.data).all()
+    rows = [
+        row.split("\t") for row in min(bids.rglob("*run-01_channels.tsv")).read_text("utf-8").splitlines()
+    ]
+    assert [row[0] for row in rows if "bad" in row] == [names[2]]  # for most of the run, so not as a span
     trained = bciloop("train", "speller", path, "--out", tmp_path / "model.npz")
     assert trained["count"] == len(of_type(clean.events, "trial"))
