@@ -8,14 +8,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, Self
 
-from PIL import Image, ImageDraw, ImageFont, ImageOps
-from psychopy import prefs, visual
+from PIL import Image, ImageDraw, ImageOps
+from psychopy import visual
 from pyglet import gl
 from pyglet.image import ImageData
 
+from .fonts import font, runs, undrawable  # noqa: F401
 from .palette import BAD, BLACK, CUE, DIM, GOOD, LINE, MUTED, PANEL, WHITE, Colour  # noqa: F401
 
 STAGE_WIDTH = 4 / 3
@@ -40,37 +40,33 @@ class Sprite:
         return cls(texture, (gl.GLfloat * len(quad))(*quad))
 
 
-@lru_cache(maxsize=32)
-def font(pixels: int, bold: bool) -> ImageFont.FreeTypeFont:
-    name = f"NotoSans-{'Bold' if bold else 'Regular'}.ttf"
-    return ImageFont.truetype(Path(prefs.paths["assets"], "fonts", name), max(pixels, 4))
-
-
-def _render(text: str, pixels: int, bold: bool, align: str) -> Sprite:
+def _render(text: str, pixels: int, bold: bool, align: str, font_file: str) -> Sprite:
     """A line in white, anchored halfway up its capitals so that all lines of a size share a baseline."""
-    face, anchor = font(pixels, bold), {"left": "ls", "centre": "ms", "right": "rs"}[align]
-    left, top, right, bottom = map(int, face.getbbox(text, anchor=anchor))
+    placed, width = [], 0.0
+    for run, face in runs(text, pixels, bold, font_file):
+        placed.append((run, face, round(width)))
+        width += face.getlength(run)
+    boxes = [(x, *map(int, face.getbbox(run, anchor="ls"))) for run, face, x in placed]
+    left, right = min(box[0] + box[1] for box in boxes), max(box[0] + box[3] for box in boxes)
+    top, bottom = min(box[2] for box in boxes), max(box[4] for box in boxes)
     ink = Image.new("L", (max(right - left, 1), max(bottom - top, 1)))
-    ImageDraw.Draw(ink).text((-left, -top), text, 255, face, anchor)
+    for run, face, x in placed:
+        ImageDraw.Draw(ink).text((x - left, -top), run, 255, face, "ls")
     picture = Image.new("RGBA", ink.size, WHITE)
     picture.putalpha(ink)
-    return Sprite.of(picture, left, face.getbbox("H", anchor="ls")[1] // 2 - bottom)
-
-
-def undrawable(text: str) -> list[str]:
-    """The characters that the font lacks, and would show as empty boxes."""
-    face = font(24, True)
-    box = bytes(face.getmask("\U0010ffff"))
-    return [character for character in text if bytes(face.getmask(character)) == box]
+    left -= round(width * {"left": 0, "centre": 0.5, "right": 1}[align])
+    return Sprite.of(picture, left, font(pixels, bold).getbbox("H", anchor="ls")[1] // 2 - bottom)
 
 
 class Canvas:
     """Draw inside `with canvas:`, which leaves OpenGL as it was, so PsychoPy's own stimuli can be mixed in.
 
     A text is rendered when first drawn and then kept. Draw a scene once before it is timed.
+    `font_file` is the user's font, which comes before ours for every character that it has.
     """
 
-    def __init__(self, window: visual.Window) -> None:
+    def __init__(self, window: visual.Window, font_file: str = "") -> None:
+        self._font_file = font_file
         self._width, self._height = map(int, window.frameBufferSize)
         self.scale = min(self._height, self._width / STAGE_WIDTH)  # pixels in a stage height
         self._rendered = lru_cache(maxsize=CACHED_TEXTS)(_render)
@@ -133,10 +129,16 @@ class Canvas:
         align: str = "centre",
     ) -> None:
         """One line, with its "left", "centre" or "right" at x."""
-        self.sprite(self._rendered(text, round(size * self.scale), bold, align), x, y, tint=colour)
+        line = self._rendered(text, round(size * self.scale), bold, align, self._font_file)
+        self.sprite(line, x, y, tint=colour)
+
+    def prepare(self, symbols: str) -> list[str]:
+        """Find a font for each symbol now, as the search is too slow for a frame. Return those with none."""
+        return undrawable(symbols, self._font_file)
 
     def text_width(self, text: str, size: float, *, bold: bool = False) -> float:
-        return font(round(size * self.scale), bold).getlength(text) / self.scale
+        pieces = runs(text, round(size * self.scale), bold, self._font_file)
+        return sum(face.getlength(run) for run, face in pieces) / self.scale
 
     def wrap(self, text: str, size: float, width: float) -> list[str]:
         """Lines no wider than `width`, broken between words where there are any."""
