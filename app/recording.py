@@ -85,6 +85,9 @@ def record(
     )
     with _tidying(run), _logging_to(run.log), Board(run) as board, Coach(run, board) as coach:
         board.post(peers=job.peers)
+        if model:
+            figures = "accuracy", "interval", "chance"
+            board.post(expected={key: model.validation.get(key) for key in figures})
         log.info("%s %s with subject %s.", "Playing" if model else "Calibrating", protocol.name, run.subject)
         check_model_timing(model_path, rig, timing)
         if sitting.fast:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import Qt, pyqtSignal
@@ -15,12 +16,13 @@ from ...protocols.files import built_in_names, read_table
 from ...study.folder import Study, check_label
 from ...study.header import VOLTS
 from ...study.participants import read_participants
-from .dialogs import ask_file, ask_text
+from .dialogs import ask_board, ask_file, ask_text
 from .feed import Wish
 from .tasks import FOLDER
 from .theme import button, column, label, row
 
-VIRTUAL, STREAM = "--simulate", "--stream="
+VIRTUAL, STREAM, BOARD = "--simulate", "--stream=", "--board="
+OPTION = "\n--board-option="  # an amplifier is kept as its flags, one a line
 REMEMBERED = f"{FOLDER}/choices.json"
 
 
@@ -29,10 +31,10 @@ class Choices(QWidget):
 
     def __init__(self, peers: Sequence[str]) -> None:
         super().__init__()
-        self.participant, self.protocol, self.amplifier, self.display, self.unit = map(
-            _list, ["Add one", "", "Choose one", "", ""]
+        self.participant, self.protocol, self.amplifier, self.display, self.unit, self.start = map(
+            _list, ["Choose or add", "", "Choose one", "", "", ""]
         )
-        self.add, self.browse = button("Add…"), button("File…")
+        self.add, self.browse, self.board = button("Add…"), button("File…"), button("Board…")
         self.peers, self.channels = _field("--peer HOST"), _field("--channels Fz,Cz,…")
         self.peers.setText(", ".join(peers))
         self._typed: list[tuple[str, ...]] = []
@@ -45,6 +47,7 @@ class Choices(QWidget):
 
         self.add.clicked.connect(lambda: ask_text(self, "A label of letters and digits:", self._add_person))
         self.browse.clicked.connect(lambda: ask_file(self, "Protocols (*.toml)", self._add_protocol))
+        self.board.clicked.connect(self._ask_board)
         self.protocol.currentIndexChanged.connect(self._describe)
         self.peers.editingFinished.connect(self._take_typed)
         self.channels.editingFinished.connect(self._take_typed)
@@ -52,7 +55,8 @@ class Choices(QWidget):
 
         details = QFormLayout()
         for name, field in (("Computers", self.peers), ("Channels", self.channels), ("Unit", self.unit)):
-            details.addRow(label(name, "muted"), field)
+            details.addRow(caption := label(name, "muted"), field)
+            caption.setMinimumHeight(28)
         box = column(
             label("Participant", "heading"),
             row(self.participant, self.add, grow=0),
@@ -60,10 +64,11 @@ class Choices(QWidget):
             row(self.protocol, self.browse, grow=0),
             self._description,
             label("Amplifier", "heading"),
-            self.amplifier,
+            row(self.amplifier, self.board, grow=0),
         )
         box.addLayout(details)
         box.addLayout(column(label("Participant's screen", "heading"), self.display))
+        box.addLayout(column(label("Calibration", "heading"), self.start))
         box.setContentsMargins(0, 0, 0, 0)
         self.setLayout(box)
 
@@ -81,6 +86,9 @@ class Choices(QWidget):
             self.display.addItem(f"Screen {number}, {size.width()} × {size.height()}", flags)
         self.display.addItem("A window", "--set=display.fullscreen=false")
         self.display.addItem("None (headless)", "--headless")
+        self.start.addItem("Resume, if one is unfinished", [])
+        self.start.addItem("Start over", ["--fresh"])
+        self.start.addItem("Try an earlier day's model", ["--reuse"])
 
     def open(self, study: Study) -> None:
         """Offer its participants, and go back to what was last run in it."""
@@ -130,25 +138,30 @@ class Choices(QWidget):
             raise UserError("No participant is chosen; choose one, or add one.")
         return subject
 
-    @property
-    def virtual(self) -> bool:
-        return self.amplifier.currentData() == VIRTUAL
-
-    def wish(self) -> Wish:
+    def wish(self, *, board_free: bool) -> Wish:
+        """A board serves one program at a time, so it is left alone while a command may want it."""
         flag, (peers, channels) = self.amplifier.currentData() or "", self._typed
-        if not flag.startswith(STREAM):
-            return Wish(peers)
-        return Wish(peers, stream=flag.removeprefix(STREAM), channels=channels, unit=self.unit.currentData())
+        described = Wish(peers, channels=channels, unit=self.unit.currentData())
+        if flag.startswith(STREAM):
+            return replace(described, stream=flag.removeprefix(STREAM))
+        if flag.startswith(BOARD) and board_free:
+            board, *options = flag.removeprefix(BOARD).split(OPTION)
+            pairs = tuple((key, value) for key, _, value in (one.partition("=") for one in options))
+            return replace(described, board=board, board_options=pairs)
+        return Wish(peers)
 
     def source_arguments(self) -> list[str]:
         """With no amplifier chosen, the command looks for one itself."""
-        if self.virtual:
+        if self.amplifier.currentData() == VIRTUAL:
             return [VIRTUAL]
         self._take_typed()
         (peers, channels), unit = self._typed, self.unit.currentData()
-        flags = [self.amplifier.currentData(), *(f"--peer={peer}" for peer in peers)]
+        flags = [*(self.amplifier.currentData() or "").split("\n"), *(f"--peer={peer}" for peer in peers)]
         flags += [channels and f"--channels={','.join(channels)}", unit and f"--unit={unit}"]
         return [flag for flag in flags if flag]
+
+    def doctor_arguments(self) -> list[str]:
+        return self.source_arguments() + ["--headless"] * (self.display.currentData() == "--headless")
 
     def run_arguments(self) -> list[str]:
         where = self.display.currentData().split()
@@ -175,6 +188,15 @@ class Choices(QWidget):
             self.refused.emit(str(error))
         else:
             _choose(self.protocol, path.name, str(path))
+
+    def _ask_board(self) -> None:
+        def add(name: str, options: list[str]) -> None:
+            _choose(self.amplifier, " ".join([name, *options]), OPTION.join([BOARD + name, *options]))
+
+        try:
+            ask_board(self, add)
+        except UserError as error:
+            self.refused.emit(str(error))
 
     def _describe(self) -> None:
         try:

@@ -1,7 +1,9 @@
-"""Questions to the operator. None blocks: each calls `then` if it is answered."""
+"""Questions to the operator. None blocks: a question calls `then` if it is answered."""
 
 from collections.abc import Callable
+from html import escape
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import (
@@ -11,10 +13,12 @@ from PyQt6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QLineEdit,
+    QTextEdit,
     QWidget,
 )
 
-from .theme import button, column, label, row
+from ...protocols.errors import UserError
+from .theme import BAD, FAIR, GOOD, MUTED, button, column, label, row
 
 
 def ask(parent: QWidget, text: str, action: str, then: Callable[[], object], *parts: QWidget) -> None:
@@ -43,6 +47,24 @@ def ask_file(parent: QWidget, kind: str | None, then: Callable[[Path], object]) 
     _open(dialog)
 
 
+def ask_board(parent: QWidget, then: Callable[[str, list[str]], object]) -> None:
+    """For a board's name, and its options as KEY=VALUE."""
+    try:
+        from brainflow.board_shim import BoardIds
+    except (ImportError, OSError):
+        raise UserError("BrainFlow cannot be loaded; run `pip install 'bciloop[brainflow]'`.") from None
+    boards, options = QComboBox(), QLineEdit()
+    names = (board.name.lower().replace("_board", "") for board in BoardIds if board != BoardIds.NO_BOARD)
+    boards.addItems(sorted(names))
+    boards.setCurrentText("cyton")
+    options.setPlaceholderText("Its options, between commas, such as serial_port=COM3")
+
+    def answered() -> None:
+        then(boards.currentText(), [part.strip() for part in options.text().split(",") if part.strip()])
+
+    ask(parent, "Which board, and where is it?", "Connect", answered, boards, options)
+
+
 def ask_export(parent: QWidget, out: Path, then: Callable[[list[str]], object]) -> None:
     """For the arguments of `export`."""
     place, folder, browse, formats = QWidget(), QLineEdit(str(out)), button("Folder…"), QComboBox()
@@ -61,6 +83,25 @@ def ask_export(parent: QWidget, out: Path, then: Callable[[list[str]], object]) 
         then([f"--out={folder.text().strip() or out}", f"--format={formats.currentText()}", *ticked])
 
     ask(parent, "Write the study as a BIDS dataset in:", "Export", answered, place, formats, *extras.values())
+
+
+def show_checks(parent: QWidget, checks: list[dict[str, Any]]) -> None:
+    """The doctor's findings, the worst first."""
+    colours = {"failed": BAD, "warning": FAIR, "ok": GOOD}
+    ranks = {status: rank for rank, status in enumerate(colours)}
+    rows = (
+        f'<tr><td style="color: {colours.get(check["status"], MUTED)}"><b>{check["status"]}</b></td>'
+        f"<td>{escape(check['message'])}</td></tr>"
+        for check in sorted(checks, key=lambda check: ranks.get(check["status"], len(ranks)))
+    )
+    dialog, table, close = QDialog(parent), QTextEdit(), button("Close")
+    table.setReadOnly(True)
+    table.setHtml(f'<table cellpadding="6">{"".join(rows)}</table>')
+    close.clicked.connect(dialog.accept)
+    dialog.setWindowTitle("bciloop doctor")
+    dialog.setLayout(column(label("Doctor", "large"), table, row(QWidget(), close, grow=0)))
+    dialog.resize(760, 500)
+    _open(dialog)
 
 
 def _open(dialog: QDialog) -> None:

@@ -26,6 +26,7 @@ class Wish:
     query: str = ""
     stream: str = ""
     board: str = ""
+    board_options: tuple[tuple[str, str], ...] = ()
     channels: tuple[str, ...] = ()
     unit: str = ""
     units: tuple[str, ...] = ()  # of each channel, as a run settled them
@@ -69,7 +70,7 @@ class Feed:
             while True:
                 self._news.append(pickle.load(messages))
         self._process.wait()
-        self._news.append(("problem", "The live view stopped, which no run minds; reopen the console."))
+        self._news.append(("problem", "The live view stopped, but no run is affected; reopen the console."))
 
     def news(self) -> list[tuple[str, Any]]:
         """Since the last call: ("streams", …), ("picture", Picture), ("problem", text), ("decision", …)."""

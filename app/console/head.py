@@ -1,6 +1,7 @@
 """The head from above, each electrode coloured by its signal's quality."""
 
 import math
+from itertools import combinations, starmap
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
@@ -44,8 +45,8 @@ class HeadMap(QWidget):
         painter.drawEllipse(QPointF(), unit, unit)
 
     def _electrodes(self, painter: QPainter, unit: float, picture: Picture) -> None:
-        placed = sum(place is not None for place in picture.places)
-        radius = unit * min(0.16, 0.85 / math.sqrt(placed or 1))
+        spacing = min(starmap(math.dist, combinations(filter(None, picture.places), 2)), default=1.0)
+        radius = unit * min(0.15, max(0.06, 0.55 * spacing))
         font = painter.font()
         font.setPixelSize(max(1, round(0.8 * radius)))
         painter.setFont(font)

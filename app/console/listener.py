@@ -7,12 +7,14 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pylsl
 
+from ...acquisition.brainflow import STREAM, bridge
 from ...acquisition.headers import DECISIONS, MARKERS, VIRTUAL_EEG
 from ...acquisition.inlets import Inlet, find_amplifier, own
 from ...acquisition.network import confine
@@ -22,6 +24,7 @@ from .feed import Wish
 Say = Callable[[str, Any], None]
 
 PERIOD = 0.1  # seconds between pictures
+RETRY = 2.0  # seconds
 SILENCE = 2.0  # seconds without a sample, after which the picture is withdrawn
 
 
@@ -35,7 +38,7 @@ def list_streams(say: Say) -> None:
             for info in resolver.results()
             if info.nominal_srate() > 0
             and info.channel_format() != pylsl.cf_string
-            and info.name() != VIRTUAL_EEG
+            and not info.name().startswith((VIRTUAL_EEG, STREAM.format("")))  # these end with their run
         ]
         handles = [[info.name(), info.source_id(), info.uid()] for info in seen]
         uses = Counter(handle for each in handles for handle in set(each))
@@ -50,12 +53,12 @@ def list_streams(say: Say) -> None:
         say("streams", sorted(streams))
 
 
-def watch_signal(query: str, wish: Wish, say: Say) -> None:
+def watch_signal(wish: Wish, say: Say) -> None:
     from ...study.channels import check_labels
     from ...study.header import Header
     from .scope import Scope
 
-    inlet = Inlet(query)
+    inlet = Inlet(wish.query or find_amplifier(wish.stream))
     header = Header.parse(inlet.xml)
     if wish.channels:
         header = replace(header, labels=check_labels(wish.channels, len(header.labels), repr(header.name)))
@@ -73,6 +76,12 @@ def watch_signal(query: str, wish: Wish, say: Say) -> None:
     raise UserError(f"The stream {header.name!r} has stopped sending; check the amplifier and its program.")
 
 
+def watch_board(wish: Wish, say: Say) -> None:
+    """The board is released when this process ends."""
+    with bridge(wish.board, dict(wish.board_options), wish.peers) as stream:
+        persist(partial(watch_signal, replace(wish, stream=stream), say), say)
+
+
 def watch_decisions(token: str, say: Say) -> None:
     """Each decision, with the label that its trial asked for, if any."""
     markers, decisions = Inlet(own(MARKERS, token)), Inlet(own(DECISIONS, token))
@@ -85,6 +94,15 @@ def watch_decisions(token: str, say: Say) -> None:
                 say("decision", (event, asked.get(event.trial)))
 
 
+def persist(job: Callable[[], None], say: Say) -> None:
+    while True:
+        try:
+            job()
+        except Exception as error:  # or the last picture would stay, as if it were live
+            say("problem", str(error) if isinstance(error, UserError) else f"The live view failed: {error!r}")
+        time.sleep(RETRY)
+
+
 def main() -> None:
     out, turn = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # libraries must not print among the messages
@@ -95,29 +113,21 @@ def main() -> None:
             pickle.dump((kind, value), out)
             out.flush()
 
-    def keep(job: Callable[[], None], complaint: str = "problem") -> None:
-        def persist() -> None:
-            while True:
-                try:
-                    job()
-                except UserError as error:
-                    say(complaint, str(error))
-                    time.sleep(1)
-
-        threading.Thread(target=persist, daemon=True).start()
-
-    with ExitStack() as held:
-        try:
-            confine(wish.peers)
-            keep(lambda: list_streams(say))
-            query = wish.query
-            if wish.token:
-                keep(lambda: watch_decisions(wish.token, say), "unheard")
-            if query or wish.stream:
-                keep(lambda: watch_signal(query or find_amplifier(wish.stream), wish, say))
-        except UserError as error:
-            say("problem", str(error))
-        sys.stdin.buffer.read()
+    try:
+        confine(wish.peers)
+    except UserError as error:
+        say("problem", str(error))
+    else:
+        jobs = [partial(list_streams, say)]
+        if wish.board:
+            jobs.append(partial(persist, partial(watch_board, wish, say), say))
+        elif wish.query or wish.stream:
+            jobs.append(partial(persist, partial(watch_signal, wish, say), say))
+        if wish.token:  # should it fail, the run's log still tells of decisions
+            jobs.append(partial(persist, partial(watch_decisions, wish.token, say), lambda *_: None))
+        for job in jobs:
+            threading.Thread(target=job, daemon=True).start()
+    sys.stdin.buffer.read()
     os._exit(0)  # the threads are inside liblsl, which would not let the interpreter end
 
 

@@ -44,7 +44,7 @@ class Output(Card):
         facts += [f"{self._right} of {self._asked} seen were right"] if self._asked else []
         self.detail.setText("; ".join(facts))
 
-    def expect(self, figures: dict[str, Any]) -> None:
+    def expect(self, figures: dict[str, Any], *, simulated: bool) -> None:
         if figures.get("accuracy") is None:
             return
         text = f"{figures['accuracy']:.0%}"
@@ -52,5 +52,5 @@ class Output(Card):
             text += f" ({interval[0]:.0%} to {interval[1]:.0%})"
         if chance := figures.get("chance"):
             text += f"; chance {chance:.0%}"
-        text += ", simulated." if figures.get("simulated") else "."
-        self.expected.setText(f"{text} {figures.get('advice') or ''}".strip())
+        text += ", on simulated EEG." if simulated else "."
+        self.expected.setText(text + (" More data has stopped helping." if figures.get("enough") else ""))

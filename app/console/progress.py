@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt6.QtWidgets import QProgressBar
 
-from .theme import FAIR, GOOD, MUTED, Card, button, label, row
+from .theme import BAD, FAIR, GOOD, MUTED, Card, button, label, row
 
 STATES = {"starting": ("Starting", MUTED), "running": ("Recording", GOOD), "paused": ("Paused", FAIR)}
 
@@ -19,17 +19,24 @@ class Progress(Card):
         self.bar = QProgressBar()
         self.bar.setTextVisible(False)
         self.bar.setRange(0, 1000)
+        self._alert = label(wrap=True)
+        self._alert.setStyleSheet(f"color: {BAD}")
         super().__init__(
             row(self.title, self.state, self.pause, self.resume, self.stop, grow=1),
             row(self.bar, self.time, self.late, grow=0),
+            self._alert,
         )
         self.title.setMaximumWidth(520)
-        self._left: float | None = None
+        self._left = self._as_of = self._counted_to = 0.0  # a countdown from the run's last estimate
+        self.alert("")
+
+    def alert(self, sentence: str) -> None:
+        self._alert.setText(sentence)
+        self._alert.setVisible(bool(sentence))
 
     def rest(self, title: str, *, busy: bool) -> None:
         """No run is going on, though some other command may be."""
         self.title.setText(title)
-        self._left = None
         self.bar.setMaximum(0 if busy else 1000)
         self.bar.reset()
         for text in (self.state, self.time, self.late):
@@ -50,8 +57,12 @@ class Progress(Card):
         self.late.setText(f"·  late frames: {status.get('late_frames', 0)}")
         self.bar.setMaximum(1000)
         if seconds := status.get("seconds"):
-            if state == "running" or self._left is None:
-                self._left = max(0.0, status["seconds_left"] - (time.time() - status["as_of"]))
+            if status["as_of"] != self._as_of:
+                self._as_of = self._counted_to = status["as_of"]
+                self._left = status["seconds_left"]
+            if state == "running":
+                self._left = max(0.0, self._left - (time.time() - self._counted_to))
+            self._counted_to = time.time()
             self.bar.setValue(round(1000 * (1 - self._left / seconds)))
             minutes, rest = divmod(round(self._left), 60)
             self.time.setText(f"about {minutes}:{rest:02} left")

@@ -22,13 +22,13 @@ class Signals(QWidget):
         self._gain, self._scroll, self._head = QComboBox(), QScrollBar(), HeadMap()
         for gain in GAINS:
             self._gain.addItem(f"{gain} µV", gain)
-        self._gain.setCurrentIndex(2)
+        self._gain.setCurrentIndex(1)
         self._gain.setToolTip("Between one trace and the next")
         self._scroll.setPageStep(ROWS)
         self._traces, self._spectra = _plot(), _plot()
         self._traces.setXRange(-6, 0, padding=0.01)
         self._traces.getAxis("bottom").setTicks([[(-s, f"−{s} s" if s else "") for s in range(6)]])
-        self._spectra.setRange(xRange=(0, 72), yRange=(-20, 40), padding=0.02)
+        self._spectra.setRange(xRange=(0, 72), yRange=(-22, 46), padding=0.02)
         self._spectra.getAxis("left").setTicks([[(level, str(level)) for level in (-20, 0, 20, 40)]])
         self._spectra.getAxis("bottom").setTicks([[(hz, str(hz)) for hz in range(0, 70, 10)]])
         self._curves = [(self._traces.plot(), self._spectra.plot()) for _ in range(ROWS)]
@@ -37,11 +37,11 @@ class Signals(QWidget):
         self._pages.addWidget(self._traces)
 
         heading = row(label("EEG, 1 to 40 Hz", "heading"), self.about, self._gain, grow=1)
-        traces = Card(heading, row(self._pages, self._scroll, grow=0), grow=1)
-        head = Card(label("Signal quality", "heading"), self._head, self.verdict, grow=1)
+        traces = Card(heading, row(self._pages, self._scroll, grow=0), self.verdict, grow=1)
+        head = Card(label("Signal quality", "heading"), self._head, grow=1)
         spectra = Card(label("Spectra, dB against Hz", "heading"), self._spectra, grow=1)
         head.setFixedWidth(300)
-        spectra.setFixedSize(300, 140)
+        spectra.setFixedSize(300, 150)
         self.setLayout(box := row(traces, column(head, spectra, grow=0), grow=0))
         box.setContentsMargins(0, 0, 0, 0)
 

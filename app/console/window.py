@@ -15,7 +15,7 @@ from ...study.folder import Run, Study
 from ..control import active_runs, send, status_of
 from ..words import in_words
 from .choices import Choices
-from .dialogs import ask, ask_export, ask_file
+from .dialogs import ask, ask_export, ask_file, show_checks
 from .feed import Feed, Wish
 from .messages import Messages
 from .output import Output
@@ -67,10 +67,9 @@ class Console(QWidget):
             grow=2,
         )
         side.setFixedWidth(290)
-        self.messages.setMinimumHeight(190)
-        main = column(self.progress, self.signals, row(self.messages, self.output, grow=0))
-        main.setStretch(1, 3)
-        main.setStretch(2, 1)
+        for part in (self.messages, self.output):
+            part.setFixedHeight(190)
+        main = column(self.progress, self.signals, row(self.messages, self.output, grow=0), grow=1)
         self.setLayout(row(side, main, grow=1))
         self.resize(1280, 720)
 
@@ -80,7 +79,7 @@ class Console(QWidget):
             self.play: partial(self._begin, "play"),
             self.report: self._report,
             self.export: lambda: ask_export(self, self.study.root / "bids", self._guard(self._export)),
-            self.doctor: lambda: self._start("doctor", self.choices.source_arguments()),
+            self.doctor: lambda: self._start("doctor", self.choices.doctor_arguments()),
             self.change: lambda: ask_file(self, None, self._guard(self._open)),
             self.progress.pause: partial(self._order, "pause"),
             self.progress.resume: partial(self._order, "resume"),
@@ -102,6 +101,7 @@ class Console(QWidget):
 
     def _refuse(self, sentence: str) -> None:
         self.messages.say(sentence, BAD)
+        self.progress.alert(sentence)
 
     def _open(self, folder: Path) -> None:
         self.study = Study(folder)
@@ -114,10 +114,13 @@ class Console(QWidget):
     def _start(self, command: str, arguments: list[str]) -> None:
         self.task = Task.start(self.study, command, arguments)
         self.messages.warn([])
+        self.progress.alert("")
         self._tick()
 
     def _begin(self, command: str) -> None:
         arguments = self.choices.run_arguments()
+        if command == "calibrate":
+            arguments += self.choices.start.currentData()
         self.choices.remember(self.study)
         self.output.clear()
         self._start(command, arguments)
@@ -187,9 +190,14 @@ class Console(QWidget):
 
     def _conclude(self, task: Task) -> None:
         result = task.collect()
+        if task.command == "doctor":
+            show_checks(self, result["checks"])
+            failed = (check["message"] for check in result["checks"] if check["status"] == "failed")
+            self.progress.alert(next(failed, ""))
+            return
         self.messages.say(in_words(result))
         if task.command == "calibrate":
-            self.output.expect(result)
+            self.output.expect(result, simulated=result["simulated"])
         elif task.command == "report":
             self._browse(Path(result["report"]))
 
@@ -211,7 +219,7 @@ class Console(QWidget):
             doing, name = DOING[self.run.info["mode"]], self.run.info["protocol"]["name"]
             self.progress.follow(f"{doing} {name} with {self.run.subject}", status)
             self.messages.warn(status["warnings"])
-            self.output.expect(status.get("expected") or {})
+            self.output.expect(status.get("expected") or {}, simulated=self.run.info["simulated"])
         else:
             title = f"{DOING.get(self.task.command, 'Working')}…" if self.task else "Ready"
             self.progress.rest(title, busy=not idle)
@@ -234,7 +242,7 @@ class Console(QWidget):
 
     def _wish(self, status: dict[str, Any] | None) -> Wish:
         if not (self.run and status and "eeg" in status):
-            return self.choices.wish()
+            return self.choices.wish(board_free=not (self.task or self.run))
         return Wish(
             tuple(status.get("peers", ())),
             query=status["eeg"],
