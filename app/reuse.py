@@ -9,6 +9,7 @@ from ..calibration.training import provenance, suits
 from ..decode.model import Model
 from ..paradigms import restore_protocol
 from ..protocols.errors import UserError
+from ..protocols.events import BLINKS
 from ..protocols.settings import Protocol
 from ..study.folder import Run, Study
 from .files import describe_model, write_report
@@ -54,12 +55,13 @@ def check_earlier(protocol: Protocol, sitting: Sitting) -> dict[str, Any]:
 
 def _earlier(protocol: Protocol, sitting: Sitting, simulated: bool) -> tuple[Run, Model] | None:
     """The newest model that `play` could use as it is, of the same tasks."""
-    tasks = protocol.model_dump()["calibration"].get("tasks")
+    tasks = protocol.model_dump()["calibration"].get("tasks", ())
     for run, models in calibrations(protocol, sitting):
         for _, model in sorted(models.items(), key=lambda item: -item[0].stat().st_mtime):
             fits = suits(model, protocol) and protocol.decoder.name in ("auto", model.decoder)
             cued = not tasks or set(model.settings.get("classes", ())) <= set(tasks)
-            if fits and cued and run.info["simulated"] == simulated:
+            blinks = set(BLINKS) & set(tasks) <= set(model.settings.get("blink_labels", ()))
+            if fits and cued and blinks and run.info["simulated"] == simulated:
                 return run, model
     return None
 

@@ -24,8 +24,8 @@ def without(recording: Recording, trials: Collection[int | None]) -> Recording:
 
 def whole_trials(recording: Recording) -> Recording:
     """Without a trial that was still going on when the recording ended."""
-    trials = of_type(recording.events, "trial")
-    return without(recording, [trial.trial for trial in trials if trial.end > recording.duration])
+    trials, last = of_type(recording.events, "trial"), recording.duration - 1 / recording.sfreq
+    return without(recording, [trial.trial for trial in trials if trial.end > last])
 
 
 def joined(parts: Sequence[Recording]) -> list[Recording]:
