@@ -164,12 +164,13 @@ def _recentre(trials: Sequence[Trial], means: Sequence[np.ndarray | None]) -> di
 
 
 def _assign_folds(trials: Sequence[Trial]) -> str:
-    """Hold out whole runs if every class is in two folds or more; else stretches of each class's trials."""
+    """Hold out whole runs if they are fairly even and each class is in two; else stretches of trials."""
     runs = sorted({trial.run for trial in trials})
     for trial in trials:
         trial.fold = runs.index(trial.run) % FOLDS
     classes = [[each for each in trials if each.label == label] for label in {each.label for each in trials}]
-    if all(len({trial.fold for trial in own}) > 1 for own in classes):
+    even = max(Counter(trial.fold for trial in trials).values()) <= 0.7 * len(trials)
+    if even and all(len({trial.fold for trial in own}) > 1 for own in classes):
         return "run"
     for own in classes:
         for index, trial in enumerate(own):

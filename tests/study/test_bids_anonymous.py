@@ -33,6 +33,7 @@ def free_writing():
             Event("command", number + 0.7, label=letter, items=(letter,)),
             Event("feedback", number + 0.8, trial=number, label=letter, extra=text),
         ]
+    events.append(Event("note", 4.9, extra={"text": SECRET}))
     events.append(Event("response", 5, label="3", extra={"question": "fatigue"}))
     events.append(Event("response", 5.1, label=SECRET, extra={"question": "remarks"}))
     return [(event.to_marker(number), event.onset) for number, event in enumerate(events, 1)]
