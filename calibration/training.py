@@ -19,6 +19,7 @@ from ..study.channels import find_channels
 from ..study.recording import Recording
 from .flashes import train_flashes
 from .flicker import described, train_flicker
+from .hybrid import train_hybrid
 from .rhythms import train_rhythms
 
 log = logging.getLogger(__name__)
@@ -28,6 +29,7 @@ TRAINERS: dict[str, Callable[[Model, Recipe, Sequence[Recording]], None]] = {
     "flash": train_flashes,
     "rhythm": train_rhythms,
     "flicker": train_flicker,
+    "hybrid": train_hybrid,
 }
 SELF_PACED = {"rhythm", "flicker"}  # the families that can decode without trials
 
@@ -79,7 +81,7 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
             f"There are no trials in {recording.name}; make them with --map CODE=LABEL or in an events "
             f"table{other}."
         )
-    if model.family == "flash" and not of_type(recording.events, "flash"):
+    if model.family in ("flash", "hybrid") and not of_type(recording.events, "flash"):
         raise UserError(
             f"There are no flashes in {recording.name}; give it `flash` events with their `items`."
         )

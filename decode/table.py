@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..protocols.errors import UserError, suggest
-from . import faradji2019, huan2004, mobiny
+from . import faradji2019, huan2004, long2017, mobiny
 from .bank import FilterBank
 from .blend import Blend
 from .estimator import Decoder
@@ -13,6 +13,7 @@ from .flashes import FlashListener
 from .flicker import FlickerListener
 from .flicker_blend import FlickerBlend
 from .harmonics import Harmonics, NarrowTangent
+from .hybrid import HybridListener
 from .lda import BayesianLDA, ToeplitzLDA
 from .li2017 import CHAINS, LI2017
 from .listener import Listener
@@ -77,11 +78,13 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         "tdca": Recipe(TDCA(), FLICKER),
         "rcca": Recipe(ReconvolutionCCA(), FLICKER),
     },
+    "hybrid": {name: Recipe(*recipe) for name, recipe in long2017.RECIPES.items()},
 }
 LISTENERS: dict[str, type[Listener]] = {
     "flash": FlashListener,
     "rhythm": RhythmListener,
     "flicker": FlickerListener,
+    "hybrid": HybridListener,
 }
 
 

@@ -42,6 +42,8 @@ EPOCHS = {
     "symbol and 0 where it did not, and `items` lists what was lit.",
     "flicker": "Cut epochs at the `trial` rows, which give the cued key's `frequency` and `phase`, or "
     "its `code` and `bit_rate`. Every key starts its cycle at the trial's onset.",
+    "hybrid": "For imagery, cut epochs at the `trial` rows, whose `label` is the task. For ERPs, cut them at "
+    "the `flash` rows: `target` is 1 where the top button flashed while it was attended.",
     "cued": "Cut epochs at the `trial` rows, whose `label` is the task. Self-paced play has no "
     "trials: there, `command` rows show what reached the screen, and `offer` rows what a "
     "keyboard had lit.",

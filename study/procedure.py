@@ -35,7 +35,7 @@ def describe_task(protocol: Table, *, imported: bool = False) -> dict[str, Any]:
 
 def procedure(protocol: Table) -> dict[str, str]:
     """The `design`, and how a `calibrate` and a `play` run went. Empty for settings of another form."""
-    tell = {"speller": _speller, "flicker": _flicker, "cued": _cued, "tetris": _cued}
+    tell = {"speller": _speller, "flicker": _flicker, "cued": _cued, "tetris": _cued, "hybrid": _hybrid}
     with suppress(LookupError, TypeError):
         return tell[protocol["paradigm"]](protocol)
     return {}
@@ -49,6 +49,12 @@ def instructions(protocol: Table) -> str:
                 return (
                     "Look at the framed letter, or in free spelling at the one that you want, and count "
                     "silently each time it flashes. Sit still, and try to blink between letters."
+                )
+            case "hybrid":
+                return (
+                    "Arrow up: look at the top button, and count silently each time it flashes. Arrow right: "
+                    "ignore the buttons, and imagine moving your right hand. Sit still, and try to blink "
+                    "between arrows."
                 )
             case "flicker":
                 idle = " To choose nothing, or when it is framed, look at the cross." * _idles(protocol)
@@ -79,6 +85,20 @@ def _speller(protocol: Table) -> dict[str, str]:
         f"{count(plan['rounds'], 'round')} for each symbol and no feedback.",
         "play": f"In play, a trial ended at the decoder's answer or after "
         f"{count(protocol['play']['rounds'], 'round')}, and the chosen symbol was shown.",
+    }
+
+
+def _hybrid(protocol: Table) -> dict[str, str]:
+    timing, flash, plan = protocol["timing"], protocol["flash"], protocol["calibration"]
+    course = ", ".join(f"{phase} {timing[phase]:g} s" for phase in ("blank", "cross", "task", "rest"))
+    return {
+        "design": f"A trial went: {course}. During the task, an arrow asked for attention to the top button "
+        "(top) or for imagery (right_hand), and eight buttons around the screen flashed in random order for "
+        f"{count(flash['rounds'], 'round')}, {flash['duration']:g} s every {flash['interval']:g} s, each "
+        "on the nearest frame.",
+        "calibrate": f"Calibration had {count(plan['blocks'], 'block')}, each with "
+        f"{count(plan['repeats'], 'trial')} of each task, shuffled, and no feedback.",
+        "play": "In play, the decoder's answer was shown during the rest.",
     }
 
 

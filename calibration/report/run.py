@@ -8,7 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..confounds import confounded
 from ..metrics import USABLE
-from . import flash, flicker, game, rhythm, self_paced, tasks, visual
+from . import flash, flicker, game, hybrid, rhythm, self_paced, tasks, visual
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
@@ -29,6 +29,7 @@ SECTIONS: dict[str, Sequence[SectionMaker]] = {
         visual.responses,
         flicker.frames,
     ),
+    "hybrid": (hybrid.by_task, hybrid.weights, flash.responses),
     "rhythm": (
         game.play,
         self_paced.typed,

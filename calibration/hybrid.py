@@ -1,0 +1,90 @@
+"""Training a hybrid decoder, and validating it on held-out trials."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from ..decode.hybrid import button_onsets, filters, trial_matrix
+from ..decode.long2017 import stratified_folds
+from ..decode.model import Model
+from ..decode.signal import interpolate
+from ..decode.table import Recipe
+from ..protocols.errors import UserError
+from ..protocols.events import of_type
+from ..study.recording import Recording
+from .metrics import USABLE, summarise
+
+FOLDS = 5
+FEWEST = 4  # trials of each task, so that a fold can be split again to choose C
+
+
+def train_hybrid(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:
+    events = [event for recording in recordings for event in recording.events]
+    tasks = sorted({trial.label for trial in of_type(events, "trial") if trial.label})
+    buttons = set(tasks) & {item for flash in of_type(events, "flash") for item in flash.items}
+    if len(tasks) != 2 or len(buttons) != 1:
+        raise UserError(
+            f"A hybrid decoder needs two trial labels, just one of them among the flashes' items, and found "
+            f"{len(tasks)} with {len(buttons)} flashing; record with `bciloop calibrate hybrid`, or label "
+            "the events so."
+        )
+    model.settings["button"] = buttons.pop()
+    trials = [trial for recording in recordings for trial in cut_trials(model, recording)]
+    counts = Counter(label for _, label in trials)
+    if counts[rarer := min(tasks, key=counts.__getitem__)] < FEWEST:
+        raise UserError(
+            f"Training needs at least {FEWEST} whole trials of each task, and found {counts[rarer]} of "
+            f"{rarer}; record a longer calibration."
+        )
+    X, y = (np.array(column) for column in zip(*trials, strict=True))
+    second, scores = y == tasks[1], np.empty(len(y))
+    for train, test in stratified_folds(second, FOLDS):
+        scores[test] = recipe.estimator.fresh().fit(X[train], y[train]).decision_function(X[test])
+    right = (scores > 0) == second
+    summary = summarise(right.sum(), len(y), max(counts.values()) / len(y))
+    model.estimators["hybrid"] = recipe.estimator.fresh().fit(X, y)
+    model.settings["mean"] = X.mean(axis=0).tolist()
+    model.validation = {
+        **summary,
+        "verdict": _verdict(summary),
+        "auc": float(roc_auc_score(second, scores)),
+        "by_task": {task: [int(right[y == task].sum()), counts[task]] for task in tasks},
+    }
+
+
+def cut_trials(model: Model, recording: Recording) -> Iterator[tuple[np.ndarray, str]]:
+    """Each labelled trial that has both signals, as the listener would read it, and its label."""
+
+    def read(filtered: np.ndarray, times: np.ndarray) -> np.ndarray:
+        return interpolate(filtered, times * recording.sfreq)
+
+    data, flashes = recording.pick(model.channels), defaultdict(list)
+    slow, motor = (partial(read, each(data)) for each in filters(model.settings, recording.sfreq))
+    for flash in of_type(recording.events, "flash"):
+        flashes[flash.trial].append(flash)
+    for trial in of_type(recording.events, "trial"):
+        onsets = button_onsets(trial, flashes[trial.trial], model.settings["button"])
+        matrix = trial_matrix(model.settings, trial, onsets, slow, motor)
+        if trial.label and np.isfinite(matrix).all():
+            yield matrix, trial.label
+
+
+def _verdict(summary: Mapping[str, Any]) -> str:
+    result = f"{summary['correct']} of {summary['count']} held-out trials came out right"
+    if not summary["above_chance"]:
+        return (
+            f"Not usable: {result}, which guessing could do. Check the electrodes' contact, go over both "
+            "tasks with the participant, and calibrate again with more trials."
+        )
+    if summary["accuracy"] < USABLE:
+        return (
+            f"Weak: {result}, better than guessing but too few to rely on. Check the electrodes around C3 "
+            "and Pz, and calibrate again with more trials."
+        )
+    if summary["interval"][0] < 0.6:
+        return f"Promising: {result}. That is few to judge by; a longer calibration would give a surer model."
+    return f"Ready to play: {result}."

@@ -1,0 +1,62 @@
+"""The hybrid paradigm's settings. The defaults are those of Long, Wang & Yu (2017)."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...protocols.settings import Count, Decoding, PositiveSeconds, Protocol, Seconds, Section
+
+BUTTONS = ("top", "top_right", "right", "bottom_right", "bottom", "bottom_left", "left", "top_left")
+ATTEND, IMAGINE = TASKS = BUTTONS[0], "right_hand"
+
+
+class HybridDecoding(Decoding):
+    family = "hybrid"
+
+
+class Flash(Section):
+    style: Literal["plain"] = "plain"
+    """Only "plain": a button brightens."""
+    duration: Annotated[float, Field(ge=0.01, le=2)] = 0.1
+    """Seconds that a flash is on."""
+    interval: Annotated[float, Field(ge=0.05, le=2)] = 0.12
+    """Seconds from one flash's onset to the next."""
+    rounds: Count = 4
+    """In each trial. A round flashes each of the eight buttons once."""
+
+
+class Timing(Section):
+    blank: Seconds = 2.25
+    cross: Seconds = 1.75
+    task: Annotated[float, Field(ge=0.5, le=20)] = 4.0
+    """Seconds of the arrow, during which the buttons flash."""
+    rest: PositiveSeconds = 4.0
+    """Seconds after the arrow. In play, the feedback is part of them."""
+    feedback: PositiveSeconds = 1.5
+
+
+class Plan(Section):
+    blocks: Count = 5
+    repeats: Count = 10
+    """Trials of each task in a block."""
+    rest: Seconds = 20.0
+    """Seconds between blocks."""
+
+
+class Settings(Protocol):
+    decoder: HybridDecoding = HybridDecoding()  # pyright: ignore[reportIncompatibleVariableOverride]
+    flash: Flash = Flash()
+    timing: Timing = Timing()
+    calibration: Plan = Plan()
+    play: Plan = Plan()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.flash.duration >= self.flash.interval:
+            raise ValueError("Flashes would run together; make flash.duration shorter than flash.interval.")
+        if (flashing := self.flash.rounds * len(BUTTONS) * self.flash.interval) > self.timing.task + 1e-9:
+            raise ValueError(
+                f"The flashes take {flashing:g} s, which outlasts the arrow; raise timing.task or lower "
+                "flash.rounds."
+            )
+        return self
