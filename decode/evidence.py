@@ -7,18 +7,26 @@ response of size aᵢ from flash i (0 where it is not lit), its log-likelihood r
 
 where d is the separation of targets from the rest, and r the correlation of scores whose epochs overlap.
 Two more hypotheses compete with the choices: no response at all, and responses to flashes at random.
+
+A trial may give each choice's `prior`. If it gives the probability of `inattention`, its answer may be rest.
 """
 
+import logging
 import math
 from collections import deque
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..protocols.events import Event
+from ..protocols.events import IDLE, Event
+
+log = logging.getLogger(__name__)
 
 INATTENTION = 0.1  # the prior probability that the person attends to none of the choices
+DOUBT = 0.002  # where a trial may choose nothing, a choice needs inattention to be less likely than this
+RULED_OUT = math.log(0.01)  # the log-likelihood ratio of an attended choice falls so low once in 100 trials
 OVERLAP = 1.0  # seconds beyond which two scores are independent
 OUTLIER = 2.5  # a score counts as at most this many standard deviations beyond either class
 REFRACTORY, RECOVERY = 0.5, 0.3  # the share of the response lost just after a target; seconds to regain it
@@ -60,6 +68,17 @@ def fit_evidence(trials: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]) ->
     }
 
 
+def _probabilities(trial: Event, column: str, count: int) -> np.ndarray | None:
+    if column not in trial.extra:
+        return None
+    with suppress(ValueError):
+        values = np.array(str(trial.extra[column]).split(), dtype=float)
+        if len(values) == count and ((values > 0) & (values < 1)).all():
+            return values
+    log.warning("Trial %s's %s is ignored; give %d numbers between 0 and 1.", trial.trial, column, count)
+    return None
+
+
 class Tally:
     """The evidence so far for each choice of one trial."""
 
@@ -70,6 +89,11 @@ class Tally:
         self._evidence = evidence
         self._index = {choice: index for index, choice in enumerate(self.choices)}
         self._log_ratios = np.zeros(len(self.choices))
+        prior = _probabilities(trial, "prior", len(self.choices))
+        self._log_prior = 0.0 if prior is None else np.log(prior / prior.mean())
+        inattention = _probabilities(trial, "inattention", 1)
+        self._abstains = inattention is not None
+        self._inattention = INATTENTION if inattention is None else float(inattention[0])
         self._at_random = 0.0  # the log-likelihood ratio of responses that follow no one choice
         self._sums = np.zeros(len(self.choices))
         self._last_lit = np.full(len(self.choices), -np.inf)
@@ -103,21 +127,31 @@ class Tally:
 
     def posterior(self) -> np.ndarray:
         """Each choice's probability. What is missing from 1 is the chance that none was attended."""
-        prior = math.log(len(self.choices) * INATTENTION / (1 - INATTENTION) / 2)
+        prior = math.log(len(self.choices) * self._inattention / (1 - self._inattention) / 2)
         none = prior + np.logaddexp(0, self._at_random)
-        top = max(self._log_ratios.max(), none)
-        odds = np.exp(self._log_ratios - top)
+        log_odds = self._log_ratios + self._log_prior
+        top = max(log_odds.max(), none)
+        odds = np.exp(log_odds - top)
         return odds / (odds.sum() + math.exp(none - top))
 
     def best(self, options: Mapping[str, Any]) -> tuple[str, float]:
-        """The leading choice and its probability."""
-        index = (self._sums if options["stop"] == "agreement" else self._log_ratios).argmax()
-        return self.choices[index], float(self.posterior()[index])
+        """The leading choice, or rest if the trial allows it and attention is in doubt; and its probability."""
+        posterior, agreement = self.posterior(), options["stop"] == "agreement"
+        if not agreement and self._doubts(posterior):
+            return IDLE, float(1 - posterior.sum())
+        index = (self._sums if agreement else self._log_ratios + self._log_prior).argmax()
+        return self.choices[index], float(posterior[index])
+
+    def _doubts(self, posterior: np.ndarray) -> bool:
+        return self._abstains and 1 - posterior.sum() > DOUBT
 
     def settled(self, options: Mapping[str, Any]) -> bool:
         """Whether the stopping rule ends the trial at this flash."""
-        if options["stop"] == "evidence":
-            return self.flashes >= self.round_length and self.posterior().max() >= options["confidence"]
+        if options["stop"] == "evidence" and self.flashes >= self.round_length:
+            posterior = self.posterior()
+            if self._doubts(posterior):  # giving up ignores the prior, to be fair to unlikely choices
+                return self._log_ratios.max() < RULED_OUT
+            return posterior.max() >= options["confidence"]
         if (
             options["stop"] == "agreement"
             and self.flashes % self.round_length == 0

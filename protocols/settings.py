@@ -78,6 +78,8 @@ class Participant(Section):
     )  # fmt: skip
     text: str = "HELLO WORLD"
     """What it wants to write when nothing is cued."""
+    away: Share = 0.0
+    """In the speller, the share of uncued trials during which it looks away."""
 
     @field_validator("channels")
     @classmethod

@@ -192,12 +192,19 @@ COLUMNS = {
     "block": Column("On a trial, the number of its block.", numeric=True),
     "round": Column("On a flash, the number of its round. Each group flashes once a round.", numeric=True),
     "round_length": Column("On a trial, the number of flashes in a round.", numeric=True),
+    "prior": Column(
+        "On a trial, the probability of each of its choices before any flash, separated by spaces."
+    ),
+    "inattention": Column(
+        "On a trial that may be decided as rest, the probability beforehand that no choice is attended.",
+        numeric=True,
+    ),
     "picture": Column("On a flash, which of the protocol's pictures was shown, from 1.", numeric=True),
     "text": Column(
         "On an instruction, its title; on feedback or an offer, the text spelled so far; "
         "on a note, the operator's words."
     ),
-    "question": Column("On a response, the question that it answers."),
+    "question": Column("On a response, the question that it answers; on an instruction, the one posed."),
     "channels": Column("On BAD_signal, the channels that were poor, separated by spaces."),
     "flashes": Column("On a decision, the number of flashes that it rests on.", numeric=True),
     "rounds": Column("On a decision, the number of rounds that it rests on.", numeric=True),

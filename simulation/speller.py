@@ -1,8 +1,9 @@
 """The virtual participant at a speller: it attends to one symbol, and that symbol's flashes evoke an ERP."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..protocols.events import Event
+from ..protocols.events import IDLE, Event
 from .brain import bump
 from .mind import Mind
 
@@ -30,6 +31,15 @@ FACE = [
 ]
 
 
+def next_key(message: str, typed: str, choices: Sequence[str] = ()) -> str:
+    """In free spelling: write the message over and over, take its words when offered, and erase mistakes."""
+    wanted = message * (len(typed) // len(message) + 1)
+    if not wanted.startswith(typed):
+        return "DEL"
+    word = wanted[typed.rfind("_") + 1 : wanted.index("_", len(typed)) + 1]
+    return word if word in choices else wanted[len(typed)]
+
+
 class SpellerMind(Mind):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
@@ -45,19 +55,21 @@ class SpellerMind(Mind):
 
     def see(self, event: Event) -> None:
         if event.trial_type == "cue":
-            self._target = event.label or self._next_key()
+            away = self.protocol.participant.away
+            if not event.label and away and self.rng.random() < away:
+                self._target = IDLE
+            else:
+                self._target = event.label or self._next_key(event.choices)
             self.intend(event.onset, self._target)
         elif event.trial_type == "feedback":
             self._typed = str(event.extra.get("text", ""))
-        elif event.trial_type == "flash":
+        elif event.trial_type == "flash" and self._target != IDLE:
             self._evoke(event.onset, ANY_FLASH, 1.0)
             if self._target in event.items and self.rng.random() > LAPSES:
                 self._evoke(event.onset, self._attended, self.strength)
 
-    def _next_key(self) -> str:
-        """In free spelling: write the message over and over, and erase mistakes."""
-        wanted = self._message * (len(self._typed) // len(self._message) + 1)
-        return wanted[len(self._typed)] if wanted.startswith(self._typed) else "DEL"
+    def _next_key(self, choices: Sequence[str] = ()) -> str:
+        return next_key(self._message, self._typed, choices)
 
     def _evoke(self, onset: float, components: list[Component], gain: float) -> None:
         gain *= self.rng.lognormal(0, 0.25)

@@ -37,7 +37,7 @@ SILENT = {  # the rows that stay in free writing, since they do not tell what wa
     *("start", "stop", "quit", "instruction", "warning_accepted", "cue", "trial", "flash", "end"),
     *("break", "pause", "beep", "late_frame", "game_over"),
 }
-TELLING = ("text", "groups", "seed")  # the seed gives the order of the flashes
+TELLING = ("text", "prior", "groups", "seed")  # the seed gives the order of the flashes
 UNIX_TIMES = ((1e9, 4e9), (1e12, 4e12))  # in seconds and milliseconds
 
 

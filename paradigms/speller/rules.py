@@ -1,21 +1,26 @@
 """The speller's rules: cue, flash, choose."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
-from ...protocols.events import Event
+import numpy as np
+
+from ...protocols.events import IDLE, Event
+from ..ratings import ratings
 from ..rules import DECISION_TIMEOUT, Frames, Message, Part, Rules
-from .groups import flash_groups
+from .groups import Group, flash_groups, flash_rounds, shuffled_rounds
 from .settings import BACKSPACE, Settings
+from .writer import Writer
 
 
 @dataclass(frozen=True)
 class View:
     """What the speller shows. Cells are numbered in reading order."""
 
-    labels: tuple[str, ...]  # of the cells
+    labels: tuple[str, ...]  # of the cells; empty for a key that is not in use
     prompt: str = ""  # the text to copy
     position: int = 0  # of the current letter in the prompt
     typed: str | None = None  # None in calibration, which gives no feedback
@@ -24,17 +29,27 @@ class View:
     chosen: int | None = None  # the cell that the decoder chose
     lit: tuple[int, ...] = ()  # the cells that flash
     picture: int = 0  # which picture they flash with
+    away: bool = False  # the last trial found nobody attending
 
 
 class SpellerRules(Rules[Settings]):
     flashes = True
+    _writer: Writer | None = None
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         grid = self.protocol.grid
         self.free = self.mode == "play" and not self.protocol.play.text
-        self.groups = flash_groups(grid.groups, len(grid.rows), len(grid.rows[0]))
         self.view = View(self.protocol.labels(free=self.free), typed="" if self.mode == "play" else None)
+        self._shape = len(self.view.labels) // len(grid.rows[0]), len(grid.rows[0])
+        spread = grid.groups == "spread"  # then the groups change, and these only count a round's flashes
+        self.groups = (
+            next(flash_rounds("spread", *self._shape, np.random.default_rng(0)))
+            if spread
+            else flash_groups(grid.groups, *self._shape)
+        )
+        if self.mode == "play" and (self.protocol.writing.language or self.protocol.writing.abstain):
+            self._writer = Writer(self.protocol, free=self.free)
         # A flash is on, and then off, for whole frames.
         flash, period = self.protocol.flash, self.period
         self._on = max(round(flash.duration / period), 1) * period
@@ -45,6 +60,8 @@ class SpellerRules(Rules[Settings]):
 
     def parts(self) -> Iterator[Part]:
         yield from self._calibration() if self.mode == "calibrate" else self._spelling()
+        if self.mode == "play":  # the paradigms that build on these rules may lack the setting
+            yield from ratings(self, getattr(self.protocol.play, "ratings", ()))
         yield partial(self.hold, Message("Thank you", self.view.typed or "That was the last letter."), 1.5)
 
     def _calibration(self) -> Iterator[Part]:
@@ -71,8 +88,9 @@ class SpellerRules(Rules[Settings]):
     def _spelling(self) -> Iterator[Part]:
         settings = self.protocol.play
         letters = self.protocol.spell(settings.text)
+        key = "letter or word" if self.protocol.completes else "letter"
         task = (
-            f"Look at the letter that you want, or at {BACKSPACE} to erase"
+            f"Look at the {key} that you want, or at {BACKSPACE} to erase"
             if self.free
             else "Look at the framed letter"
         )
@@ -96,14 +114,24 @@ class SpellerRules(Rules[Settings]):
         if self.mode == "play" and timing.feedback_in_search and self._flashed_until is not None:
             search = max(search - (self.frame.time - self._flashed_until), search / 2)
         self._answer = self._flashed_until = None
-        self.emit(Event("cue", duration=search, trial=self.next_trial, label=target))
+        columns, offered = {}, ()
+        if writer := self._writer:
+            typed = self.view.typed or ""
+            self.view = replace(self.view, labels=writer.labels(typed), away=writer.away)
+            columns, offered = writer.columns(typed), self._in_use(range(len(self.view.labels)))
+        self.emit(Event("cue", duration=search, trial=self.next_trial, label=target, choices=offered))
         yield from self.hold(
             replace(self.view, cue=self.view.labels.index(target) if target else None), search
         )
 
         longest = rounds * len(self.groups) * self._interval
         trial = self.begin_trial(
-            target, self.view.labels, longest, block=block, round_length=len(self.groups)
+            target,
+            offered or self.view.labels,
+            longest,
+            block=block,
+            round_length=len(self.groups),
+            **columns,
         )
         for view in self._flashing(trial, rounds):
             yield view
@@ -117,18 +145,22 @@ class SpellerRules(Rules[Settings]):
             yield self.view
             self._answer = self.decision(trial)
 
+    def _in_use(self, cells: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.view.labels[cell] for cell in cells if self.view.labels[cell])
+
+    def _rounds(self) -> Iterator[list[Group]]:
+        if self.protocol.grid.groups == "spread":
+            return flash_rounds("spread", *self._shape, self.rng)
+        return shuffled_rounds(self.groups, self.rng)
+
     def _flashing(self, trial: int, rounds: int) -> Frames:
-        flash, previous = self.protocol.flash, -1
-        for number in range(1, rounds + 1):
-            order = self.rng.permutation(len(self.groups))
-            while order[0] == previous:  # a group that flashed twice running would look like one flash
-                order = self.rng.permutation(len(self.groups))
-            previous = order[-1]
-            for group in order:
-                cells, onset = self.groups[group], self.frame.time
+        flash = self.protocol.flash
+        for number, groups in enumerate(islice(self._rounds(), rounds), 1):
+            for cells in groups:
+                onset = self.frame.time
                 picture = self._flashes % max(len(flash.pictures), 1)
                 self._flashes += 1
-                items = tuple(self.view.labels[cell] for cell in cells)
+                items = self._in_use(cells)
                 extra = {"round": number, **({"picture": picture + 1} if flash.pictures else {})}
                 self.emit(Event("flash", duration=round(self._on, 6), trial=trial, items=items, extra=extra))
                 yield from self.hold(replace(self.view, lit=cells, picture=picture), self._on)
@@ -138,9 +170,14 @@ class SpellerRules(Rules[Settings]):
         """Write the decoder's choice after `typed`. In copy spelling, ? stands for no answer."""
         answer, self._answer = self._answer, None
         label = answer.label if answer else None
-        if answer and label in self.view.labels:
-            typed = typed[:-1] if label == BACKSPACE else typed + str(label)
-            self.view = replace(self.view, typed=typed)
+        if answer and self._writer:
+            self._writer.away = label == IDLE
+        if answer and label and label in self.view.labels:
+            if self._writer:
+                typed = self._writer.press(typed, label)
+            else:
+                typed = typed[:-1] if label == BACKSPACE else typed + label
+            self.view = replace(self.view, typed=typed, away=False)
             self.emit(Event("feedback", trial=answer.trial, label=label, extra={"text": typed}))
             chosen = self.view.labels.index(label)
             yield from self.hold(replace(self.view, chosen=chosen), self.protocol.timing.feedback)

@@ -17,6 +17,7 @@ from ...protocols.settings import (
 )
 from ...stimuli_assets import FACE
 from ..stimuli import stimulus
+from .language import lexicon
 
 SPACE, BACKSPACE = "_", "DEL"
 
@@ -24,8 +25,15 @@ SPACE, BACKSPACE = "_", "DEL"
 class Grid(Section):
     rows: list[str] = Field(default=["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
     """One symbol for each character; _ is the space."""
-    groups: Literal["rows-columns", "cheng"] = "rows-columns"
-    """Which cells flash together: "rows-columns" or "cheng"."""
+    groups: Literal["rows-columns", "spread", "cheng"] = "rows-columns"
+    """Which cells flash together: "rows-columns", "spread" (never side by side) or "cheng"."""
+    font: str = ""
+    """A .ttf or .otf file for the symbols; empty finds a font for each."""
+
+    @field_validator("font")
+    @classmethod
+    def _absolute(cls, font: str) -> str:
+        return font and str(Path(font).expanduser().absolute())
 
     @property
     def symbols(self) -> str:
@@ -85,9 +93,24 @@ class Play(Section):
     rounds: Count = 15
     """The most for one letter."""
     backspace: str = "9"
-    """In free spelling, the symbol whose key becomes backspace."""
+    """In free spelling, the symbol whose key becomes backspace, unless there is a row of completions."""
     selections: Count = 100
-    """Free spelling ends after this many, or with Esc."""
+    """Free spelling ends after this many trials, or with Esc."""
+    ratings: list[str] = Field(default=[])
+    """What the participant then rates from 1 to 3: "tiring" asks "How tiring was that?"."""
+
+
+class Writing(Section):
+    """Help with free spelling."""
+
+    language: Literal["", "ar", "de", "en", "es", "eu", "fa", "fr", "it", "lv", "nl", "pt", "ru"] = ""
+    """Likely letters need fewer flashes: ar, de, en, es, eu, fa, fr, it, lv, nl, pt or ru; empty for none."""
+    completions: bool = False
+    """With a language, add a row of keys: the likeliest words, and backspace."""
+    abstain: bool = False
+    """Write nothing unless the participant is surely attending."""
+    in_copy_spelling: bool = False
+    """Favour the language's likely letters in copy spelling too."""
 
 
 class Timing(Section):
@@ -106,16 +129,21 @@ class Settings(Protocol):
     timing: Timing = Timing()
     calibration: Calibration = Calibration()
     play: Play = Play()
+    writing: Writing = Writing()
 
     def stimuli(self, mode: str) -> dict[str, Stimulus]:
         pictures = [] if self.flash.style == "plain" else self.flash.pictures or [FACE]
         return {f"flash {number}": stimulus(path) for number, path in enumerate(pictures, 1)}
 
     def check_files(self) -> None:
+        from ..fonts import check_font
         from ..pictures import load_picture
 
+        check_font(self.grid.font)
         for path in self.flash.pictures:
             load_picture(path)
+        if self.writing.language:
+            lexicon(self.writing.language, self.grid.symbols, SPACE)
 
     def spell(self, text: str) -> list[str]:
         """The symbols that write `text`, in the grid's letter case."""
@@ -125,8 +153,15 @@ class Settings(Protocol):
             for letter in text.replace(" ", SPACE)
         ]
 
+    @property
+    def completes(self) -> bool:
+        """Whether play has a row of words above the grid."""
+        return bool(self.writing.completions and self.writing.language and not self.play.text)
+
     def labels(self, *, free: bool) -> tuple[str, ...]:
-        """Each cell's label, in reading order."""
+        """Each cell's label, in reading order. The keys for words are empty."""
+        if free and self.completes:
+            return (*[""] * (len(self.grid.rows[0]) - 1), BACKSPACE, *self.grid.symbols)
         return tuple(BACKSPACE if free and key == self.play.backspace else key for key in self.grid.symbols)
 
     @model_validator(mode="after")
@@ -137,7 +172,11 @@ class Settings(Protocol):
                 raise ValueError(
                     f"{key} holds {' '.join(unknown)}, which the grid lacks; change it or grid.rows."
                 )
-        if not self.play.text and self.play.backspace not in set(self.grid.symbols):
+        if self.writing.language and SPACE not in self.grid.symbols:
+            raise ValueError('A language needs a space; add _ to grid.rows, or set writing.language to "".')
+        if self.completes and self.grid.groups == "cheng":
+            raise ValueError("Cheng's groups have no row for words; set writing.completions to false.")
+        if not (self.play.text or self.completes) and self.play.backspace not in set(self.grid.symbols):
             raise ValueError(
                 "Free spelling needs a backspace key; set play.backspace to a symbol of the grid."
             )

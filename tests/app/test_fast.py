@@ -56,7 +56,8 @@ def test_replay_gives_the_live_decisions_whatever_the_chunking(study):
 
 def test_free_spelling_corrects_its_mistakes(study):
     hasty = sets(play__selections=30, decoder__confidence=0.6, participant__text="NO")
-    result = play(study, *hasty, protocol="speller-free")
+    unaided = sets(writing__language="", writing__abstain="false")
+    result = play(study, *hasty, *unaided, protocol="speller-free")
     feedback = of_type(read_recording(result["recording"]).events, "feedback")
     assert "DEL" in [event.label for event in feedback]
     assert any(event.extra.get("text") == "NO_NO" for event in feedback)
