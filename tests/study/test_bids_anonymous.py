@@ -33,7 +33,6 @@ def free_writing():
             Event("command", number + 0.7, label=letter, items=(letter,)),
             Event("feedback", number + 0.8, trial=number, label=letter, extra=text),
         ]
-    events.append(Event("note", 4.9, extra={"text": SECRET}))
     events.append(Event("response", 5, label="3", extra={"question": "fatigue"}))
     events.append(Event("response", 5.1, label=SECRET, extra={"question": "remarks"}))
     return [(event.to_marker(number), event.onset) for number, event in enumerate(events, 1)]
@@ -122,3 +121,11 @@ def test_exports_agree_on_dates_and_never_mix_with_plain_ones(study, tmp_path):
     (study.root / "anonymize.json").unlink()
     with pytest.raises(UserError, match="another key"):
         export(study, first, anonymize=True)
+
+
+def test_an_operators_note_loses_its_text(tmp_path, write_xdf):
+    study = Study(tmp_path / "study")
+    run = study.new_run("01", None, load_protocol("speller"), mode="calibrate", seed=1)
+    write_xdf(run.recording, markers=[(Event("note", extra={"text": SECRET}).to_marker(1), 1.0)])
+    assert found(export(study, tmp_path / "plain").root, [SECRET])
+    assert not found(export(study, tmp_path / "anonymous", anonymize=True).root, [SECRET])
