@@ -25,6 +25,14 @@ def _mapping(text: str) -> tuple[str, str]:
     return code.strip(), label.strip()
 
 
+def _point(text: str) -> tuple[str, int, int]:
+    name, _, place = text.rpartition("=")
+    x, _, y = (part.strip() for part in place.partition(","))
+    if not (name.strip() and x.isdecimal() and y.isdecimal()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=X,Y in whole pixels, such as cup=120,85")
+    return name.strip(), int(x), int(y)
+
+
 def _seed(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
@@ -143,6 +151,9 @@ def parser() -> Parser:
     play = command("play", "run live with that person's newest model", f"--subject --model {live}")
     play.add_argument("protocol", **PROTOCOL)
 
+    visit = command("visit", "calibrate and play each condition, in counterbalanced order", live, "--subject")
+    visit.add_argument("protocol", **PROTOCOL)
+
     command("console", "open the operator's window: set up, watch and steer runs", "--peer")
 
     timing = command(
@@ -163,6 +174,13 @@ def parser() -> Parser:
 
     protocols = command("protocols", "list the protocols, or print one as TOML to edit", CHOICE)
     protocols.add_argument("protocol", nargs="?", **PROTOCOL)
+
+    objects = command("objects", "mark the objects in your own picture, and write a protocol", "", "--out")
+    objects.add_argument("picture", metavar="PICTURE", type=_path, help="a photograph of the scene")
+    objects.add_argument(
+        "--add", metavar="NAME=X,Y", type=_point, action="append", help="the object at this pixel; no window"
+    )
+    objects.add_argument("--preview", metavar="PNG", type=_path, help="also save a picture of the outlines")
 
     train = command("train", "train a model on recordings", f"--out --subject {CHOICE} {FILES}")
     train.add_argument("protocol", **PROTOCOL)

@@ -97,6 +97,13 @@ def play(args: Namespace) -> Any:
         return runs.play(protocol, _sitting(args), model=args.model, retrain=bool(args.decoder))
 
 
+def visit(args: Namespace) -> Any:
+    from .visit import visit
+
+    with _bridged(args) as args:
+        return visit(_choice(args), _sitting(args))
+
+
 def console(args: Namespace) -> Any:
     from .console.launch import open_console
 
@@ -185,6 +192,12 @@ def replay(args: Namespace) -> Any:
     return replay(args.recording, _source(args), model=args.model, out=args.out, speed=args.speed)
 
 
+def objects(args: Namespace) -> Any:
+    from .objects import mark_objects
+
+    return mark_objects(args.picture, args.out, args.add or [], preview=args.preview, headless=args.headless)
+
+
 def report(args: Namespace) -> Any:
     from . import files
 
@@ -197,11 +210,13 @@ COMMANDS: dict[str, Callable[[Namespace], Any]] = {
         demo,
         calibrate,
         play,
+        visit,
         console,
         timing,
         doctor,
         export,
         protocols,
+        objects,
         train,
         decode,
         evaluate,

@@ -121,6 +121,9 @@ TRIAL_TYPES = {name: kind.description for name, kind in KINDS.items()}
 
 # A trial's tags, in the paradigms where it is more than a task.
 TRIAL_TAGS = {
+    "objects": "Agent-action, Experimental-trial, (Experiment-participant, Attend-to, Count), {label}",
+    "hex": "Agent-action, Experimental-trial, (Experiment-participant, Attend-to, Count), {label}",
+    "rsvp": "Agent-action, Experimental-trial, (Experiment-participant, Attend-to, Count), {label}",
     "speller": "Agent-action, Experimental-trial, (Experiment-participant, Attend-to, Count), {label}",
     "flicker": "Sensory-event, Visual-presentation, Experimental-stimulus, Experimental-trial, Flickering, "
     "{label}, {frequency}, {phase}",
@@ -204,6 +207,12 @@ COLUMNS = {
         "On an instruction, its title; on feedback or an offer, the text spelled so far; "
         "on a note, the operator's words."
     ),
+    "mask": Column(
+        "On feedback, the picked object's pixels in the scene: the width, the height, and then the lengths "
+        "of runs in reading order, outside and inside by turns, separated by spaces."
+    ),
+    "centre_x": Column("The mask's centre, as a share of the scene's width from the left.", numeric=True),
+    "centre_y": Column("The mask's centre, as a share of the scene's height from the top.", numeric=True),
     "question": Column("On a response, the question that it answers; on an instruction, the one posed."),
     "channels": Column("On BAD_signal, the channels that were poor, separated by spaces."),
     "flashes": Column("On a decision, the number of flashes that it rests on.", numeric=True),

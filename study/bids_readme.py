@@ -38,6 +38,8 @@ Written by bciloop through MNE-BIDS (Appelhoff et al. 2019, doi:10.21105/joss.01
 """
 
 EPOCHS = {
+    "objects": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the flash lit the cued "
+    "object. A `feedback` row gives the picked object's `mask` in the scene that its `stim_file` names.",
     "speller": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the flash lit the cued "
     "symbol and 0 where it did not, and `items` lists what was lit.",
     "flicker": "Cut epochs at the `trial` rows, which give the cued key's `frequency` and `phase`, or "
@@ -58,6 +60,7 @@ CREDITS = {
     "icons": "The task icons are Material Design Icons 6.9.96 by the Pictogrammers, coloured and set in a "
     "ring, under the Apache License 2.0 (https://www.apache.org/licenses/LICENSE-2.0). Those of the tongue, "
     "blinks, cube, crying baby and traffic light were drawn for bciloop.",
+    "still life": "The still life and its objects were rendered for bciloop.",
     "own": "Pictures that are not built into bciloop were supplied by the lab.",
 }
 
@@ -137,6 +140,9 @@ def _credits(runs: Sequence[Mapping[str, Any]]) -> list[str]:
 def _pictures(protocol: Mapping[str, Any]) -> set[str]:
     """The kinds of picture that the settings call for, as keys of CREDITS."""
     look = protocol.get("flash") or protocol.get("flicker") or {}
+    if scene := protocol.get("scene"):
+        face = {"face"} if look.get("style") == "semitransparent" else set()
+        return {"own" if scene.get("picture") else "still life", *face}
     if look.get("style") in ("semitransparent", "opaque", "picture"):
         return {"own" if look.get("pictures") else "face"}
     pictures = filter(None, (task.get("picture") for task in _in_use(protocol)["tasks"].values()))

@@ -36,6 +36,7 @@ def describe_task(protocol: Table, *, imported: bool = False) -> dict[str, Any]:
 def procedure(protocol: Table) -> dict[str, str]:
     """The `design`, and how a `calibrate` and a `play` run went. Empty for settings of another form."""
     tell = {"speller": _speller, "flicker": _flicker, "cued": _cued, "tetris": _cued, "hybrid": _hybrid}
+    tell["objects"] = _objects
     with suppress(LookupError, TypeError):
         return tell[protocol["paradigm"]](protocol)
     return {}
@@ -55,6 +56,11 @@ def instructions(protocol: Table) -> str:
                     "Arrow up: look at the top button, and count silently each time it flashes. Arrow right: "
                     "ignore the buttons, and imagine moving your right hand. Sit still, and try to blink "
                     "between arrows."
+                )
+            case "objects":
+                return (
+                    "Look at the framed picture, or with no cue at the object that you want, and count "
+                    "silently each time it lights up. Sit still, and try to blink between objects."
                 )
             case "flicker":
                 idle = " To choose nothing, or when it is framed, look at the cross." * _idles(protocol)
@@ -99,6 +105,19 @@ def _hybrid(protocol: Table) -> dict[str, str]:
         "calibrate": f"Calibration had {count(plan['blocks'], 'block')}, each with "
         f"{count(plan['repeats'], 'trial')} of each task, shuffled, and no feedback.",
         "play": "In play, the decoder's answer was shown during the rest.",
+    }
+
+
+def _objects(protocol: Table) -> dict[str, str]:
+    flash, plan, play = protocol["flash"], protocol["calibration"], protocol["play"]
+    return {
+        "design": f"A 3 × 3 matrix showed {count(len(protocol['scene']['objects']), 'object')} of a scene. "
+        f"Rows and columns lit up in random order, for {flash['duration']:g} s every "
+        f"{flash['interval']:g} s, rounded to whole frames. A round lit each once.",
+        "calibrate": f"Calibration cued {count(plan['trials'], 'object')}, with "
+        f"{count(plan['rounds'], 'round')} for each and no feedback.",
+        "play": f"In play, a trial ended at the decoder's answer or after {count(play['rounds'], 'round')}, "
+        "and the picked object was outlined in the scene.",
     }
 
 

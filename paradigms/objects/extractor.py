@@ -1,0 +1,76 @@
+"""The improved fuzzy colour extractor. Images are (height, width, 3) of uint8, and masks are of bool."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from .fuzzy import widest_match
+from .settings import Thing
+
+HEADROOM = 4 / 3  # a clipped channel is taken to be at most this much brighter than it reads
+NEIGHBOURS = {
+    "sides": np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]]),
+    "corners": np.array([[1, 0, 1], [0, 1, 0], [1, 0, 1]]),
+    "all": np.ones((3, 3)),
+}
+
+
+def extract(image: np.ndarray, thing: Thing) -> np.ndarray:
+    """The object's mask, which is empty if nothing has its colour."""
+    matched = cosines(image, thing.colour) > math.cos(widest_match(thing.fuzzy))
+    return region(image, matched, thing)
+
+
+def cosines(image: np.ndarray, seed: Sequence[float]) -> np.ndarray:
+    """Of the angle between each pixel's colour and the seed's. Black gives 0, and so matches nothing."""
+    pixels = image.reshape(-1, 3).T.astype(np.float32, order="C")
+    direction = np.array(seed, np.float32)[:, None] / math.hypot(*seed)
+    # Clipping turns a colour, so a channel at 255 gets the value that the others imply for the seed's hue.
+    clipped = np.flatnonzero(pixels.max(0) == 255)
+    bright = pixels[:, clipped]
+    known = direction * (bright < 255)
+    gain = (known * bright).sum(0) / np.maximum((known * known).sum(0), 1e-6)
+    pixels[:, clipped] = np.where(bright < 255, bright, np.clip(gain * direction, 255, 255 * HEADROOM))
+    lengths = np.sqrt((pixels * pixels).sum(0))
+    return ((direction * pixels).sum(0) / np.maximum(lengths, 1)).reshape(image.shape[:2])
+
+
+def region(image: np.ndarray, matched: np.ndarray, thing: Thing) -> np.ndarray:
+    """One connected region of the matched pixels, with its gaps filled.
+
+    Only regions with a pixel within reach of the seed count. Of those, it is the one where the object was
+    clicked, or else the largest.
+    """
+    labels = np.empty(matched.shape, np.int32)
+    ndimage.label(matched, NEIGHBOURS[thing.neighbours], output=labels)
+    where = np.flatnonzero(matched)
+    members = labels.ravel()[where]
+    offsets = image.reshape(-1, 3).take(where, 0) - np.array(thing.colour, np.float32)
+    near = np.einsum("ij,ij->i", offsets, offsets) < (thing.reach * math.hypot(*thing.colour)) ** 2
+    if not near.any():
+        return np.zeros_like(matched)
+    sizes = np.bincount(members)
+    sizes[np.bincount(members[near], minlength=len(sizes)) == 0] = 0
+    clicked = labels[pixel_at(image, thing.at)] if thing.at else 0
+    return fill_gaps(labels == (clicked if sizes[clicked] else sizes.argmax()), thing.gap)
+
+
+def pixel_at(image: np.ndarray, at: Sequence[float]) -> tuple[int, int]:
+    """The row and column of a point given as shares of the width and height."""
+    height, width = image.shape[:2]
+    return min(int(at[1] * height), height - 1), min(int(at[0] * width), width - 1)
+
+
+def fill_gaps(mask: np.ndarray, limit: int) -> np.ndarray:
+    """With the gaps shorter than `limit` filled, along each row and then each column."""
+    filled = mask.copy()
+    for lines in (filled, filled.T):
+        rows, columns = np.nonzero(lines[:, 1:] != lines[:, :-1])
+        lengths = np.diff(columns)
+        gaps = (np.diff(rows) == 0) & (lengths < limit) & lines[rows[:-1], columns[:-1]]
+        lengths = lengths[gaps]
+        firsts = columns[:-1][gaps] + 1 - (lengths.cumsum() - lengths)
+        lines[rows[:-1][gaps].repeat(lengths), firsts.repeat(lengths) + np.arange(lengths.sum())] = True
+    return filled
