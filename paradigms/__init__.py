@@ -32,6 +32,7 @@ def load_protocol(
     table = files.read_table(source)
     if "paradigm" not in table:
         raise UserError(f'{source} names no paradigm; start it with a line such as extends = "speller".')
+    table.pop("visit", None)  # for `bciloop visit` alone
     demo = table.pop("demo", {})
     if short and isinstance(demo, dict):
         table = files.merge(table, {key: value for key, value in demo.items() if key != "oversized"})

@@ -13,6 +13,7 @@ from ..confounds import confounded
 from .accuracy import evidence, percent
 from .days import progress
 from .entry import HELD_OUT, Entry, read_entry
+from .faces import faces
 from .groups import comparison
 from .page import Html, banner, counted, join, note, page, section, table, tag
 from .plots import BLUE, GREY, ORANGE, plot
@@ -30,6 +31,7 @@ def overview_report(runs: Sequence[Run], *, title: str, folder: Path) -> str:
         if simulated
         else None,
         comparison(entries),
+        faces(runs),
         *(_person(name, [one for one in entries if one.run.subject == name], folder) for name in subjects),
         None if runs else section("No runs yet", note("Record one with bciloop calibrate.")),
     )
