@@ -98,6 +98,8 @@ CASES: dict[str, tuple[str, dict[str, Any], Callable[[visual.Window], Draw]]] = 
     "speller, semitransparent": ("speller", {"timing.search": 0.5}, text_grid),
     "speller, plain": ("speller", {"timing.search": 0.5, "flash.style": "plain"}, text_grid),
     "cheng2017": ("cheng2017", {"timing.search": 0.5}, text_grid),
+    "speller-hex": ("speller-hex", {"timing.search": 0.5}, text_grid),
+    "speller-rsvp": ("speller-rsvp", {"timing.search": 0.5}, text_grid),
     "ssvep-40, bare peer": ("ssvep-40", {"timing.search": 0.2}, elements),
     "ssvep-40, labelled peer": ("ssvep-40", {"timing.search": 0.2}, labelled_elements),
     "ssvep-40, checkerboards": (

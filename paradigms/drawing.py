@@ -15,7 +15,7 @@ from psychopy import visual
 from pyglet import gl
 from pyglet.image import ImageData
 
-from .fonts import font, runs, undrawable  # noqa: F401
+from .fonts import font, runs, undrawable
 from .palette import BAD, BLACK, CUE, DIM, GOOD, LINE, MUTED, PANEL, WHITE, Colour  # noqa: F401
 
 STAGE_WIDTH = 4 / 3

@@ -33,7 +33,7 @@ def runs(text: str, pixels: int, bold: bool, font_file: str = "") -> list[tuple[
 def undrawable(text: str, font_file: str = "") -> list[str]:
     """The characters that no font has, which would show as empty boxes. The others' fonts are remembered."""
     check_font(font_file)
-    return [each for each in text if not all([_file_for(each, bold, font_file) for bold in (False, True)])]
+    return [each for each in text if not all(_file_for(each, bold, font_file) for bold in (False, True))]
 
 
 @cache

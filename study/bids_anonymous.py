@@ -164,7 +164,7 @@ def writes_freely(run: Run, events: Sequence[Event]) -> bool:
     if playing and protocol.get("play", {}).get("text"):
         return False
     kinds = {event.trial_type for event in events}
-    keys = protocol.get("paradigm") in ("speller", "flicker")
+    keys = protocol.get("paradigm") in ("speller", "hex", "rsvp", "flicker")
     uncued = any(event.trial_type == "trial" and not event.label for event in events)
     written = any(event.trial_type == "feedback" and "text" in event.extra for event in events)
     return written or "offer" in kinds or (keys and (playing or uncued))

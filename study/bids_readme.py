@@ -38,6 +38,10 @@ Written by bciloop through MNE-BIDS (Appelhoff et al. 2019, doi:10.21105/joss.01
 """
 
 EPOCHS = {
+    "hex": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the cued disc lit up. A disc is "
+    "labelled by the keys that it held, run together, and the empty one by `BACK`.",
+    "rsvp": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the cued symbol was shown, and "
+    "`items` gives the symbol.",
     "objects": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the flash lit the cued "
     "object. A `feedback` row gives the picked object's `mask` in the scene that its `stim_file` names.",
     "speller": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the flash lit the cued "

@@ -37,6 +37,7 @@ def procedure(protocol: Table) -> dict[str, str]:
     """The `design`, and how a `calibrate` and a `play` run went. Empty for settings of another form."""
     tell = {"speller": _speller, "flicker": _flicker, "cued": _cued, "tetris": _cued, "hybrid": _hybrid}
     tell["objects"] = _objects
+    tell |= {"hex": _serial, "rsvp": _serial}
     with suppress(LookupError, TypeError):
         return tell[protocol["paradigm"]](protocol)
     return {}
@@ -61,6 +62,11 @@ def instructions(protocol: Table) -> str:
                 return (
                     "Look at the framed picture, or with no cue at the object that you want, and count "
                     "silently each time it lights up. Sit still, and try to blink between objects."
+                )
+            case "hex" | "rsvp":
+                return (
+                    "Attend to the cued letter, or in free spelling to the one that you want, and count "
+                    "silently each time it flashes. Sit still, and try to blink between letters."
                 )
             case "flicker":
                 idle = " To choose nothing, or when it is framed, look at the cross." * _idles(protocol)
@@ -118,6 +124,23 @@ def _objects(protocol: Table) -> dict[str, str]:
         f"{count(plan['rounds'], 'round')} for each and no feedback.",
         "play": f"In play, a trial ended at the decoder's answer or after {count(play['rounds'], 'round')}, "
         "and the picked object was outlined in the scene.",
+    }
+
+
+def _serial(protocol: Table) -> dict[str, str]:
+    flash, plan, keys = protocol["flash"], protocol["calibration"], len(protocol["keys"]["symbols"]) + 1
+    layout = {
+        "hex": f"Six discs held {keys} keys. One trial chose a disc, whose keys then spread over the discs, "
+        "and the next chose a key, or an empty disc (BACK). The discs grew and lit up one at a time",
+        "rsvp": f"A trial chose one of {keys} keys, which followed each other at the centre",
+    }
+    return {
+        "design": f"{layout[protocol['paradigm']]}, in random order, for {flash['duration']:g} s every "
+        f"{flash['interval']:g} s, rounded to whole frames. A round flashed each choice once.",
+        "calibrate": f"Calibration cued the symbols of {count(len(plan['words']), 'word')}, with "
+        f"{count(plan['rounds'], 'round')} for each trial and no feedback.",
+        "play": f"In play, a trial ended at the decoder's answer or after "
+        f"{count(protocol['play']['rounds'], 'round')}, and the choice was shown.",
     }
 
 

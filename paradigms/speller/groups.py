@@ -37,13 +37,13 @@ def flash_rounds(kind: str, n_rows: int, n_columns: int, rng: np.random.Generato
     return _spread_rounds(n_rows, n_columns, rng)
 
 
-def shuffled_rounds(groups: Sequence[Group], rng: np.random.Generator) -> Iterator[list[Group]]:
-    """No group comes twice running, which would look like one flash."""
-    previous = -1
+def shuffled_rounds(groups: Sequence[Group], rng: np.random.Generator, gap: int = 1) -> Iterator[list[Group]]:
+    """At least `gap` others come between a group's flashes, since two running would look like one."""
+    gap, last = min(gap, len(groups) // 2), []
     while True:
-        order = rng.permutation(len(groups))
-        if order[0] != previous or len(groups) == 1:
-            previous = order[-1]
+        order = rng.permutation(len(groups)).tolist()
+        if not any(index in last[place:] for place, index in enumerate(order[:gap])):
+            last = order[len(order) - gap :]
             yield [groups[index] for index in order]
 
 
