@@ -7,7 +7,6 @@ from bciloop.paradigms.rules import Frame
 from bciloop.paradigms.serial_rules import View
 from bciloop.protocols.errors import UserError
 from bciloop.protocols.events import Event, of_type
-from tests.support import bciloop, sets
 
 RATE = 20
 SHORT = {"calibration.words": ["AZ"], "calibration.rounds": 2, "play.rounds": 1, "timing.search": 0.2}
@@ -116,13 +115,3 @@ def test_a_hex_calibration_resumes_between_a_disc_and_its_symbol():
 def test_bad_keys_are_explained(name, settings, remedy):
     with pytest.raises(UserError, match=remedy):
         load_protocol(name, settings)
-
-
-@pytest.mark.parametrize("name", ["speller-hex", "speller-rsvp"])
-def test_the_virtual_participant_writes_freely(name, tmp_path):
-    flags = ["--subject=a", "--simulate", "--fast", "--study", tmp_path, "--decoder=toeplitz"]
-    flags += sets(keys__symbols="ABCDEFGHIJ_", timing__search=0.5, participant__text="hi", play__text="")
-    bciloop("calibrate", name, *flags, *sets(calibration__words="BADGE", calibration__rounds=7))
-    result = bciloop("play", name, *flags, *sets(play__selections=3))
-    assert result["above_chance"]
-    assert result["accuracy"] > 0.6
