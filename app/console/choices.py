@@ -27,7 +27,7 @@ REMEMBERED = f"{FOLDER}/choices.json"
 
 
 class Choices(QWidget):
-    refused = pyqtSignal(str)
+    refused = pyqtSignal(str)  # pyright: ignore[reportCallIssue]
 
     def __init__(self, peers: Sequence[str]) -> None:
         super().__init__()

@@ -26,9 +26,9 @@ class Signals(QWidget):
         self._gain.setToolTip("Between one trace and the next")
         self._scroll.setPageStep(ROWS)
         self._traces, self._spectra = _plot(), _plot()
-        self._traces.setXRange(-6, 0, padding=0.01)
+        self._traces.getViewBox().setXRange(-6, 0, padding=0.01)
         self._traces.getAxis("bottom").setTicks([[(-s, f"−{s} s" if s else "") for s in range(6)]])
-        self._spectra.setRange(xRange=(0, 72), yRange=(-22, 46), padding=0.02)
+        self._spectra.getViewBox().setRange(xRange=(0, 72), yRange=(-22, 46), padding=0.02)
         self._spectra.getAxis("left").setTicks([[(level, str(level)) for level in (-20, 0, 20, 40)]])
         self._spectra.getAxis("bottom").setTicks([[(hz, str(hz)) for hz in range(0, 70, 10)]])
         self._curves = [(self._traces.plot(), self._spectra.plot()) for _ in range(ROWS)]
@@ -65,7 +65,7 @@ class Signals(QWidget):
         self._scroll.setVisible(len(picture.names) > ROWS)
         shown = range(len(picture.names))[self._scroll.value() :][:ROWS]
         self._traces.getAxis("left").setTicks([[(-n, picture.names[at]) for n, at in enumerate(shown)]])
-        self._traces.setYRange(0.2 - len(shown), 0.8, padding=0)
+        self._traces.getViewBox().setYRange(0.2 - len(shown), 0.8, padding=0)
         for n, (at, (trace, spectrum)) in enumerate(zip(shown, self._curves, strict=False)):
             quality = picture.quality[at]
             pen = colour_of(quality.problem, quality.badness) if quality.problem else ACCENT

@@ -238,7 +238,10 @@ class Console(QWidget):
             elif kind == "decision":
                 self.output.decided(*value)
         if views := [value for kind, value in news if kind in ("picture", "problem")]:
-            (self.signals.explain if isinstance(views[-1], str) else self.signals.draw)(views[-1])
+            if isinstance(newest := views[-1], str):
+                self.signals.explain(newest)
+            else:
+                self.signals.draw(newest)
 
     def _wish(self, status: dict[str, Any] | None) -> Wish:
         if not (self.run and status and "eeg" in status):

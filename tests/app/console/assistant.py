@@ -38,9 +38,10 @@ class Assistant:
         return self.console.messages.text.toPlainText()
 
     def wait(self, until):
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + 60
         while not until():
-            assert time.monotonic() < deadline, self.messages
+            assert time.monotonic() < deadline, (self.messages, self.console.signals.notice.text())
+            assert "unexpectedly" not in self.messages, self.messages
             QTest.qWait(30)
 
     def read(self, text):
