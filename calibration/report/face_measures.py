@@ -77,7 +77,7 @@ def measure(runs: Sequence[Run]) -> Measures:
         parts = [each for each in calibrations if each.session == run.session and each.folder.name in earlier]
         try:
             _offline(measures, joined([whole_trials(read_recording(p.recording)) for p in (*parts, run)]))
-        except UserError as error:
+        except Exception as error:  # whatever is wrong with one run, the others are still worth a report
             log.warning("%s is left out of the comparison of faces. %s", run.folder, error)
     for run in (run for run in reversed(runs) if run.info["mode"] == "play"):
         try:

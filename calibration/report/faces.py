@@ -143,7 +143,7 @@ def _responses(people: People, tests: dict[str, Paired]) -> Html | None:
         section(
             "Where and when targets differ",
             plot(partial(draw_r2, names, r2), 1.2 + 0.11 * len(names), "r² for each channel and time"),
-            note("r² is the share of variance explained by whether a flash lit the target, as a mean."),
+            note("r² is the share of variance explained by whether a flash lit the target; mean of people."),
         ),
     )
 
@@ -164,7 +164,8 @@ def _offline(people: People) -> Html | None:
         plot(partial(draw_windows, accuracy), 2.6, "Accuracy by time window"),
         note(
             f"Means of {counted(len(pairs), 'participant')}. Each character of a calibration was decided by "
-            "the paper's Bayesian LDA, trained on the other characters. Guessing gets 2.8 % right."
+            "the paper's Bayesian LDA, trained on the other characters. Guessing gets 2.8 % right. "
+            "Its filter delays and spreads a response, so a later window also holds traces of earlier peaks."
         ),
     )
 

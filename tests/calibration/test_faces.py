@@ -54,14 +54,14 @@ def test_a_planted_difference_is_found_and_none_otherwise(recorded, monkeypatch)
     assert np.mean([measures[run].accuracy[WHOLE][-1] for run in silent]) < 0.15
 
 
-def test_a_strong_response_is_decoded_best_from_its_own_window(tmp_path):
+def test_a_strong_response_is_decoded_better_from_the_whole_epoch_than_from_its_start(tmp_path):
     settings = {"calibration.words": ["BRAIN7"], "participant.strength": 4, "participant.channels": ["Pz"]}
     protocol = load_protocol("cheng2017", SHORT | settings)
     sitting = Sitting(tmp_path, "01", None, 1, True, True, True)
     measures = measure([record(protocol, sitting, connect(protocol, sitting))])
     assert measures.accuracy[WHOLE][-1] == 1
     assert measures.bit_rate[-1] == pytest.approx(60 * np.log2(36) / 9, abs=0.1)
-    assert measures.accuracy[300, 450].mean() > measures.accuracy[450, 700].mean()
+    assert measures.accuracy[150, 300].mean() < measures.accuracy[WHOLE].mean()
 
 
 def test_an_amplitude_is_the_mean_around_the_peak_in_its_span():
