@@ -49,10 +49,10 @@ def weights(recordings: Sequence[Recording], model: Model | None) -> Html | None
         if scalp.drawable
         else note("There are no scalp maps: too few channels have a 10-05 name, which gives their position."),
         note(
-            f"Cross-validation chose C = {fitted.bound_:.3g} as the limit on the sum of the weights' singular "
-            f"values. Each block's share of it: {'; '.join(shares)}. A map is a block's leading singular "
-            "vector over the whitened channels, nose up, with its largest weight set to 1. Weights also "
-            "cancel noise, so they do not locate a source."
+            f"Cross-validation chose C = {fitted.bound_:.3g} as the limit on the sum of the "
+            f"weights' singular values. Each block's share of it: {'; '.join(shares)}. A map is a "
+            "block's leading singular vector over the whitened channels, nose up, with its largest weight "
+            "set to 1. Weights also cancel noise, so they do not locate a source."
         ),
     )
 

@@ -1,4 +1,4 @@
-"""The hybrid paradigm's settings. The defaults are those of Long, Wang & Yu (2017)."""
+"""The hybrid paradigm's settings. The timing is that of Long, Wang & Yu (2017)."""
 
 from typing import Annotated, Literal, Self
 
