@@ -24,6 +24,7 @@ class Wish:
 
     peers: tuple[str, ...] = ()
     query: str = ""
+    virtual: bool = False  # such a run ignores the lab's own LSL settings
     stream: str = ""
     board: str = ""
     board_options: tuple[tuple[str, str], ...] = ()

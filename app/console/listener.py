@@ -114,11 +114,12 @@ def main() -> None:
             out.flush()
 
     try:
-        confine(wish.peers)
+        confine(wish.peers, strict=wish.virtual)
     except UserError as error:
         say("problem", str(error))
     else:
-        jobs = [partial(list_streams, say)]
+        # A search holds some of LSL's few ports, so there is none during a run.
+        jobs = [] if wish.query else [partial(list_streams, say)]
         if wish.board:
             jobs.append(partial(persist, partial(watch_board, wish, say), say))
         elif wish.query or wish.stream:

@@ -10,6 +10,8 @@ from PyQt6.QtCore import QTimer, QUrl
 from PyQt6.QtGui import QCloseEvent, QDesktopServices
 from PyQt6.QtWidgets import QWidget
 
+from ...acquisition.headers import VIRTUAL_EEG
+from ...acquisition.inlets import own
 from ...protocols.errors import UserError
 from ...study.folder import Run, Study
 from ..control import active_runs, send, status_of
@@ -249,6 +251,7 @@ class Console(QWidget):
         return Wish(
             tuple(status.get("peers", ())),
             query=status["eeg"],
+            virtual=status["eeg"] == own(VIRTUAL_EEG, status["token"]),
             channels=tuple(status["labels"]),
             units=tuple(status["units"]),
             token=status["token"] if self.run.info["mode"] == "play" else "",
