@@ -54,7 +54,7 @@ def instructions(protocol: Table) -> str:
                 )
             case "hybrid":
                 return (
-                    "Arrow up: look at the top button, and count silently each time it flashes. Arrow right: "
+                    "Arrow up: look at the top centre button, and count its flashes silently. Arrow right: "
                     "ignore the buttons, and imagine moving your right hand. Sit still, and try to blink "
                     "between arrows."
                 )

@@ -10,7 +10,7 @@ from ..rules import DECISION_TIMEOUT, Frames, Message, Part, Rules
 from .settings import BUTTONS, TASKS, Settings
 
 INSTRUCTION = (
-    "Arrow up: look at the top button, and count silently each time it flashes.\n"
+    "Arrow up: look at the top centre button, and count its flashes silently.\n"
     "Arrow right: ignore the buttons, and imagine moving your right hand.\n"
     "Sit still, and try to blink between arrows."
 )
