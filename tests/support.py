@@ -95,10 +95,12 @@ def amplifier(
     clock=pylsl.local_clock,
     shift=(0.0,),
     source_id=None,
+    rate=250,
+    spoil=lambda samples, first, stamp: stamp,
 ):
     """Noise at 250 Hz on a real LSL outlet. Clear the event that it yields to lose samples.
 
-    `shift[0]` is added to its timestamps.
+    `shift[0]` is added to its timestamps. `spoil` may change a chunk, and returns its timestamp.
     """
     info = pylsl.StreamInfo(
         name, "EEG", len(labels), 250, "float32", uuid.uuid4().hex if source_id is None else source_id
@@ -114,11 +116,10 @@ def amplifier(
         start, sent = clock(), 0
         while not finished.is_set():
             time.sleep(0.02)
-            due = int((clock() - start) * 250)
+            due = int((clock() - start) * rate)
             if sending.is_set() and due > sent:
-                outlet.push_chunk(
-                    rng.normal(0, scale, (due - sent, len(labels))), start + shift[0] + due / 250
-                )
+                samples = rng.normal(0, scale, (due - sent, len(labels)))
+                outlet.push_chunk(samples, spoil(samples, sent, start + shift[0] + due / rate))
             sent = due
 
     thread = threading.Thread(target=send)

@@ -4,15 +4,18 @@ import json
 import resource
 import time
 
+import numpy as np
 import psutil
 import pylsl
 import pytest
 
-from bciloop.app import control
+from bciloop.app import control, supervisor
+from bciloop.app.crew import Crew
+from bciloop.decode import Model
 from bciloop.protocols.events import of_type
 from bciloop.study import read_recording
 from bciloop.study.folder import Study
-from tests.support import amplifier, launch, read_until, sets
+from tests.support import amplifier, launch, read_until, refusal, sets
 
 pytestmark = pytest.mark.live
 BRIEF = sets(calibration__words="ABC", calibration__rounds=1, timing__search=0.3)
@@ -134,3 +137,34 @@ def test_the_amplifiers_clock_is_reset(tmp_path):
     assert labels(recording) == "ABC"
     assert start.onset < 1
     assert recording.duration - stop.onset == pytest.approx(0.3, abs=0.4)
+
+
+def test_a_fast_clock_bursts_a_flat_channel_and_a_nan(tmp_path):
+    """The amplifier runs 2 % fast and stamps its packets up to 30 ms late. Oz is dead, and Fz once NaN."""
+    rng = np.random.default_rng(0)
+
+    def spoil(samples, first, stamp):
+        samples[:, 3] = 0
+        samples[np.arange(first, first + len(samples)) % 1000 == 0, 0] = np.nan
+        return stamp + rng.uniform(0, 0.03)
+
+    with amplifier(rate=255, spoil=spoil), calibration(tmp_path, *BRIEF, *sets(calibration__rounds=2)) as run:
+        out, errors = run.communicate()
+    assert run.returncode == 0, errors
+    assert "Training without Oz" in errors
+    assert "lacks" not in errors  # no marker's number is missing
+    recording = recorded(tmp_path)
+    assert recording.true_sfreq == pytest.approx(255, abs=1)
+    assert of_type(recording.events, "BAD_gap") == []
+    assert json.loads(out)["count"] == 3
+    assert np.isfinite(Model.load(json.loads(out)["model"]).validation["auc"])
+
+
+def test_a_run_whose_markers_do_not_reach_the_file_is_stopped(tmp_path, monkeypatch):
+    order = Crew.order
+    monkeypatch.setattr(
+        Crew, "order", lambda crew, role, *words: role == "paradigm" or order(crew, role, *words)
+    )
+    monkeypatch.setattr(supervisor, "HANDSHAKE", 3.0)
+    flags = "--subject", "01", "--simulate", "--headless", "--study", tmp_path
+    assert "Markers are not reaching" in refusal("calibrate", "speller", *flags)
