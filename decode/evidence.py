@@ -135,7 +135,7 @@ class Tally:
         return odds / (odds.sum() + math.exp(none - top))
 
     def best(self, options: Mapping[str, Any]) -> tuple[str, float]:
-        """The leading choice, or rest if the trial allows it and attention is in doubt; and its probability."""
+        """The leading choice, or rest if the trial allows it and attention is in doubt; and how sure."""
         posterior, agreement = self.posterior(), options["stop"] == "agreement"
         if not agreement and self._doubts(posterior):
             return IDLE, float(1 - posterior.sum())

@@ -43,7 +43,7 @@ def lexicon(language: str, symbols: str, space: str) -> Lexicon:
     """The words that these symbols can write, each with the space after it."""
     from spellchecker import SpellChecker
 
-    listed = SpellChecker(language=language).word_frequency.dictionary.most_common(WORDS)
+    listed = Counter(SpellChecker(language=language).word_frequency.dictionary).most_common(WORDS)
     keys = set(symbols)
     table = {ord(letter): _written(letter, keys) for letter in set("".join(word for word, _ in listed))}
     counts: Counter[str] = Counter()

@@ -99,3 +99,16 @@ def test_reports_on_a_run_a_person_and_the_study(study):
         assert bciloop("report", *arguments, "--study", study)["report"] == str(folder / "report.html")
         assert "imulated" in (folder / "report.html").read_text("utf-8")
     assert "subject 02" in refusal("report", "--subject", "02", "--study", study)
+
+
+def test_free_spelling_takes_words_waits_while_away_and_replays_alike(study, tmp_path):
+    writer = sets(participant__text="YOU", participant__away=0.5, participant__strength=2)
+    result = play(study, *writer, *sets(play__selections=4, play__rounds=6), protocol="speller-free")
+    events = read_recording(result["recording"]).events
+    live = [event.label for event in of_type(events, "decision")]
+    assert set(live) == {"YOU_", "rest"}
+    assert result["accuracy"] == 1
+    assert len(of_type(events, "feedback")) == live.count("YOU_")
+    bciloop("decode", result["model"], result["recording"], "--out", tmp_path / "again.tsv")
+    header, *rows = (line.split("\t") for line in (tmp_path / "again.tsv").read_text().splitlines())
+    assert [row[header.index("label")] for row in rows] == live
