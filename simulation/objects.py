@@ -7,7 +7,7 @@ from .speller import SpellerMind
 
 class ObjectMind(SpellerMind):
     def _next_key(self, choices: Sequence[str] = ()) -> str:
-        return choices[self.rng.integers(len(choices))]
+        return choices[int(self.rng.integers(len(choices)))]
 
 
 MIND = ObjectMind

@@ -42,7 +42,7 @@ def network_extractor(image: np.ndarray, mask: np.ndarray, thing: Thing) -> Extr
         network.fit(pixels / 64 - 2, np.arange(len(pixels)) < EXAMPLES)
 
     def extract(image: np.ndarray) -> np.ndarray:
-        matched = np.reshape(network.predict(image.reshape(-1, 3) / 64 - 2), image.shape[:2])
+        matched = np.asarray(network.predict(image.reshape(-1, 3) / 64 - 2)).reshape(image.shape[:2])
         return region(image, matched, thing)
 
     return extract

@@ -17,24 +17,31 @@ NEIGHBOURS = {
 }
 
 
-def extract(image: np.ndarray, thing: Thing) -> np.ndarray:
-    """The object's mask, which is empty if nothing has its colour."""
-    matched = cosines(image, thing.colour) > math.cos(widest_match(thing.fuzzy))
+def extract(image: np.ndarray, thing: Thing, headroom: float = HEADROOM) -> np.ndarray:
+    """The object's mask, empty if nothing has its colour. A `headroom` of 1 is the paper's method."""
+    matched = cosines(image, thing.colour, headroom) > math.cos(widest_match(thing.fuzzy))
     return region(image, matched, thing)
 
 
-def cosines(image: np.ndarray, seed: Sequence[float]) -> np.ndarray:
+def cosines(image: np.ndarray, seed: Sequence[float], headroom: float = HEADROOM) -> np.ndarray:
     """Of the angle between each pixel's colour and the seed's. Black gives 0, and so matches nothing."""
-    pixels = image.reshape(-1, 3).T.astype(np.float32, order="C")
-    direction = np.array(seed, np.float32)[:, None] / math.hypot(*seed)
+    levels = np.ascontiguousarray(image.reshape(-1, 3).T)
+    direction = np.array(seed, np.float32) / math.hypot(*seed)
+    likeness = _cosines(levels.astype(np.float32), direction)
     # Clipping turns a colour, so a channel at 255 gets the value that the others imply for the seed's hue.
-    clipped = np.flatnonzero(pixels.max(0) == 255)
-    bright = pixels[:, clipped]
-    known = direction * (bright < 255)
-    gain = (known * bright).sum(0) / np.maximum((known * known).sum(0), 1e-6)
-    pixels[:, clipped] = np.where(bright < 255, bright, np.clip(gain * direction, 255, 255 * HEADROOM))
-    lengths = np.sqrt((pixels * pixels).sum(0))
-    return ((direction * pixels).sum(0) / np.maximum(lengths, 1)).reshape(image.shape[:2])
+    clipped = np.flatnonzero(levels.max(0) == 255)
+    bright = levels.take(clipped, 1).astype(np.float32)
+    known = (bright < 255).astype(np.float32)
+    gain = np.einsum("c,cn,cn->n", direction, known, bright)
+    gain /= np.einsum("c,cn->n", direction**2, known) + 1e-6
+    bright += (1 - known) * (np.outer(direction, gain).clip(255, 255 * headroom) - 255)
+    likeness[clipped] = _cosines(bright, direction)
+    return likeness.reshape(image.shape[:2])
+
+
+def _cosines(pixels: np.ndarray, direction: np.ndarray) -> np.ndarray:
+    lengths = np.sqrt(np.einsum("cn,cn->n", pixels, pixels))
+    return np.einsum("c,cn->n", direction, pixels) / np.maximum(lengths, 1)
 
 
 def region(image: np.ndarray, matched: np.ndarray, thing: Thing) -> np.ndarray:
@@ -67,7 +74,7 @@ def fill_gaps(mask: np.ndarray, limit: int) -> np.ndarray:
     """With the gaps shorter than `limit` filled, along each row and then each column."""
     filled = mask.copy()
     for lines in (filled, filled.T):
-        rows, columns = np.nonzero(lines[:, 1:] != lines[:, :-1])
+        rows, columns = np.divmod(np.flatnonzero(lines[:, 1:] != lines[:, :-1]), max(lines.shape[1] - 1, 1))
         lengths = np.diff(columns)
         gaps = (np.diff(rows) == 0) & (lengths < limit) & lines[rows[:-1], columns[:-1]]
         lengths = lengths[gaps]

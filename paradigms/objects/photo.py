@@ -39,6 +39,8 @@ def card(image: np.ndarray, mask: np.ndarray) -> Image.Image:
     rows, columns = ndimage.find_objects(mask.astype(np.uint8))[0]
     half = round(0.6 * max(rows.stop - rows.start, columns.stop - columns.start)) + 2
     x, y = (columns.start + columns.stop) // 2, (rows.start + rows.stop) // 2
+    if 2 * half <= min(mask.shape):  # keep it within the picture
+        x, y = min(max(x, half), mask.shape[1] - half), min(max(y, half), mask.shape[0] - half)
     square = Image.fromarray(_spotlit(image, mask, 0.25)).crop((x - half, y - half, x + half, y + half))
     return square.resize((CARD, CARD), Image.Resampling.LANCZOS).convert("RGBA")
 
@@ -48,8 +50,8 @@ def outlined(image: np.ndarray, masks: Sequence[np.ndarray], rest: float = 0.55)
     pixels = _spotlit(image, np.logical_or.reduce(masks), rest) if masks else image.copy()
     width = max(round(max(image.shape) / 320), 1)
     for mask in masks:
-        line = ndimage.maximum_filter(mask, 2 * width + 1)
-        pixels[ndimage.maximum_filter(line, 3) & ~line] = BLACK
+        line = ndimage.maximum_filter(mask, 2 * width + 1).astype(bool)
+        pixels[ndimage.maximum_filter(line, 3).astype(bool) & ~line] = BLACK
         pixels[line & ~mask] = WHITE
     return Image.fromarray(pixels).convert("RGBA")
 
