@@ -43,7 +43,7 @@ def calibrate(study: str, *settings: str) -> tuple[str, float, float]:
 
 
 def decision_delays(model: str, log: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Seconds from pushing the last needed sample to receiving the decision, and the same for a bare marker."""
+    """Seconds from pushing the last needed sample to receiving the decision; and those of a bare marker."""
     job = Job(model=model, loopback=True)
     eeg, markers = EegOutlet("bench", job.token, SFREQ, CHANNELS.split()), EventOutlet(MARKERS, job.token)
     received: dict[str, list[tuple[float, float]]] = {DECISIONS: [], MARKERS: []}

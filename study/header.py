@@ -77,7 +77,7 @@ class Header:
         return describe_channels(labels, self.kinds)
 
     def scales(self, samples: np.ndarray, unit: str | None = None) -> np.ndarray:
-        """Each channel's factor to volts: by `unit`, else as stated, else µV or V as the amplitude suggests."""
+        """Each channel's factor to volts: by `unit`, else as stated, else µV or V by the amplitude."""
         if unit and not unit_named(unit):
             raise UserError(f"There is no unit {unit!r}; use --unit with one of {', '.join(VOLTS)}.")
         kinds = [channel.kind for channel in self.channels()]
