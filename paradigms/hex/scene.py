@@ -70,6 +70,7 @@ class Scene(SerialScene):
             self.key(label, x + way * (end_x - x), y + way * (end_y - y), size, colour)
 
     def _circle(self, radius: float, line: float | None = None) -> Sprite:
+        radius = round(radius * self.canvas.scale) / self.canvas.scale  # part of a pixel would leave a bump
         return self.canvas.rounded(2 * radius, 2 * radius, radius=radius, line=line)
 
 
