@@ -9,10 +9,12 @@ import pylsl
 
 from ..protocols.errors import UserError
 
+# Every outlet and search takes ports, and LSL's own 32 are too few for two runs and a console.
 # liblsl falls back to its defaults on any parse error, so keep this plain: no comments, no repeated key.
 CONFIG = """\
 [ports]
 IPv6 = disable
+PortRange = 128
 [multicast]
 ResolveScope = machine
 ListenAddress = 127.0.0.1
