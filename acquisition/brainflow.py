@@ -142,6 +142,8 @@ def _serve(name: str, options: Mapping[str, str], peers: Sequence[str]) -> None:
                     outlet.push(data[rows["eeg_channels"]].T.astype("float32", order="C"), stamps)
     except UserError as error:
         print(json.dumps(["absent" if isinstance(error, NoBoard) else "refused", str(error)]), file=answers)
+    except BrokenPipeError:  # the command ended before the board was ready
+        pass
     os._exit(0)  # liblsl's own threads can hang an orderly exit
 
 
