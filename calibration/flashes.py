@@ -146,16 +146,16 @@ def _validation(
 
 
 def _verdict(summary: Mapping[str, Any]) -> str:
-    result = f"{summary['correct']} of {summary['count']} held-out letters came out right"
+    result = f"{summary['correct']} of {summary['count']} held-out trials came out right"
     if not summary["above_chance"]:
         return (
             f"Not usable: {result}, which guessing could do. Check the electrodes' contact, remind the "
-            "participant to count the flashes of the framed letter, and calibrate again with more letters."
+            "participant to count the flashes of the cued symbol, and calibrate again with more trials."
         )
     if summary["accuracy"] < USABLE:
         return (
             f"Weak: {result}, better than guessing but too few to spell with. Check the electrodes at the "
-            "back of the head, and calibrate again with more letters or rounds."
+            "back of the head, and calibrate again with more trials or rounds."
         )
     if summary["interval"][0] < 0.5:
         return f"Promising: {result}. That is few to judge by; a longer calibration would give a surer model."
