@@ -162,7 +162,7 @@ def parser() -> Parser:
         f"--protocol --set --simulate --fast {SOURCE} --peer",
         "--photodiode",
     )
-    timing.add_argument("recording", nargs="?", **RECORDING | {"help": "a run that was made with the patch"})
+    timing.add_argument("recording", nargs="?", metavar="RUN", type=_path, help="a run made with the patch")
 
     command(
         "doctor",
@@ -205,7 +205,7 @@ def parser() -> Parser:
         f"--subject --session {CHOICE} {FILES}",
         "--protocol",
     )
-    importing.add_argument("file", **RECORDING | {"metavar": "FILE"})
+    importing.add_argument("file", metavar="FILE", type=_path, help=RECORDING["help"])
 
     replay = command(
         "replay", "publish a file over LSL, as an amplifier would", f"--speed --model --out {FILES} --peer"

@@ -4,6 +4,7 @@ from functools import cache, lru_cache
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from PIL import ImageFont
 
@@ -11,6 +12,8 @@ from ..protocols.errors import UserError
 
 # Fonts that matplotlib bundles for formulas, or as placeholders, and whose shapes are not the characters'.
 MISLEADING = ("cm", "STIXNonUni", "STIXSiz", "LastResort", "DejaVuSansDisplay", "DejaVuSerifDisplay")
+
+NO_CHARACTER = "\U0010ffff"  # every font draws it as its empty box
 
 
 def font(pixels: int, bold: bool) -> ImageFont.FreeTypeFont:
@@ -53,14 +56,15 @@ def _open(file: str, pixels: int) -> ImageFont.FreeTypeFont:
 @cache
 def _file_for(character: str, bold: bool, font_file: str) -> str | None:
     for file in filter(None, (font_file, _noto(bold))):
-        if character.isspace() or bytes(_open(file, 24).getmask(character)) != _empty_box(file):
+        if character.isspace() or _glyph(file, character) != _glyph(file, NO_CHARACTER):
             return file
     return next((file for file in _installed(bold) if ord(character) in _characters(file)), None)
 
 
 @cache
-def _empty_box(file: str) -> bytes:
-    return bytes(_open(file, 24).getmask("\U0010ffff"))
+def _glyph(file: str, character: str) -> bytes:
+    mask: Any = _open(file, 24).getmask(character)
+    return bytes(mask)
 
 
 @cache
