@@ -26,6 +26,8 @@ MODULES = {
     "pybv": "pybv",
     "pyxdf": "pyxdf",
     "pylsl": "pylsl",
+    "psutil": "psutil",
+    "pyspellchecker": "spellchecker",
     "pyserial": "serial",
     "psychopy-lib": "psychopy",  # its windows need a display, so the screen's check tries those
     "pyqt6": "PyQt6.QtWidgets",

@@ -152,7 +152,7 @@ def test_play_without_calibration_keeps_to_the_named_channels(tmp_path):
     assert Model.load(result["model"]).channels == ["Oz", "O1"]
 
 
-@pytest.mark.live
+@pytest.mark.slow
 def test_a_break_gives_the_accuracy_and_a_kill_loses_nothing(tmp_path):
     flags = "--subject", "01", "--simulate", "--study", tmp_path, "--json", *BRIEF
     flags += tuple(sets(calibration__words="AB,C", calibration__rounds=1, calibration__rest=300))

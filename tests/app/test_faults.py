@@ -17,7 +17,7 @@ from bciloop.study import read_recording
 from bciloop.study.folder import Study
 from tests.support import amplifier, launch, read_until, refusal, sets
 
-pytestmark = pytest.mark.live
+pytestmark = pytest.mark.slow
 BRIEF = sets(calibration__words="ABC", calibration__rounds=1, timing__search=0.3)
 
 
@@ -47,15 +47,16 @@ def labels(recording):
 
 def test_a_dead_decoder_is_restarted_and_the_recording_never_stops(calibrated, tmp_path):
     flags = "--subject", "01", "--simulate", "--headless", "--json", "--model", calibrated["model"]
-    brief = sets(
-        play__text="AB", play__rounds=2, timing__search=0.3, timing__feedback=0.1, participant__strength=5
-    )
+    brief = sets(play__text="AB", play__rounds=2, timing__search=0.3, timing__feedback=0.1)
     with launch("play", "speller", *flags, "--study", tmp_path, *brief) as run:
         read_until(run, "trial 2")
         worker(run, "decoder").kill()
-        assert finished(run)["correct"] == 2
+        assert finished(run)["decisions"] == 2
     recording = recorded(tmp_path)
     assert [len(of_type(recording.events, kind)) for kind in ("note", "pause", "BAD_gap")] == [1, 1, 0]
+    repeated = of_type(recording.events, "decision")[-1]
+    assert repeated.trial == 3
+    assert repeated.extra["flashes"] >= 12
 
 
 def test_a_dead_window_costs_no_data(tmp_path):

@@ -142,7 +142,7 @@ def test_a_protocol_stored_without_the_timing_settings_loads():
     assert restore_protocol(protocol.model_dump(mode="json", exclude=missing)) == protocol
 
 
-@pytest.mark.live
+@pytest.mark.slow
 def test_the_delay_is_recovered_over_lsl_while_codes_go_out(tmp_path):
     with pseudo_terminal() as (port, received):
         flags = ["--simulate", "--headless", "--json", "--study", tmp_path, *sets(triggers__port=port)]

@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import COMMAND, read_until, sets, unavailable
 
-pytestmark = pytest.mark.live
+pytestmark = pytest.mark.slow
 AMPLIFIER, LAB = "10.77.0.1", "10.77.0.2"
 
 

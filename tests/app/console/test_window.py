@@ -30,7 +30,7 @@ def assist(scene, study, display):
     return subprocess.run(command, env=display, check=False).returncode
 
 
-@pytest.mark.live
+@pytest.mark.slow
 def test_a_calibration_outlives_its_console(display, study, tmp_path):
     (tmp_path / "brief.toml").write_text(
         'extends = "speller"\ntiming.search = 0.3\n'
