@@ -157,7 +157,7 @@ def fit_threshold(
     idle = peaks(rests or [_smooth(trial.lead_in) for trial in trials])
     busy = peaks([trial.smoothed() for trial in trials if trial.label in classes and trial.label != IDLE])
     quiet = np.quantile(idle, 1 - IDLE_SHARE) if len(idle) >= 10 else np.median(busy)
-    floor = 0.6 if len(classes) == 2 else 0.5
+    floor = min(0.6, 1.5 / len(classes))  # well above chance, yet within reach of a weak model
     return float(max(min(quiet, np.quantile(busy, 1 - LEAST_SHARE)), floor))
 
 
