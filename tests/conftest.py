@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
 import uuid
@@ -25,6 +26,7 @@ def pytest_configure(config):
     os.environ["LSLAPICFG"] = str(Path(folder.name, "lsl_api.cfg"))
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # tests run side by side
     threadpool_limits(1)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on deafness to it
 
 
 @pytest.fixture(scope="session")
