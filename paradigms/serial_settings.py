@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from ..protocols.settings import Count, FlashDecoding, PositiveSeconds, Protocol, Section
+from .flashing import Flashing
 from .fonts import check_font
 from .speller.settings import BACKSPACE, SPACE, Calibration
 
@@ -37,17 +38,11 @@ class Keys(Section):
         return font and str(Path(font).expanduser().absolute())
 
 
-class Flash(Section):
+class Flash(Flashing):
     duration: Annotated[float, Field(ge=0.01, le=2)] = 0.1
     """Seconds that a flash is on."""
     interval: Annotated[float, Field(ge=0.03, le=5)] = 0.2
     """Seconds from one flash's onset to the next."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.duration >= self.interval:
-            raise ValueError("Flashes would run together; make flash.duration shorter than flash.interval.")
-        return self
 
 
 class Timing(Section):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...protocols.settings import Count, Decoding, PositiveSeconds, Protocol, Seconds, Section
+from ..flashing import Flashing
 
 BUTTONS = ("top", "top_right", "right", "bottom_right", "bottom", "bottom_left", "left", "top_left")
 ATTEND, IMAGINE = TASKS = BUTTONS[0], "right_hand"
@@ -14,7 +15,7 @@ class HybridDecoding(Decoding):
     family = "hybrid"
 
 
-class Flash(Section):
+class Flash(Flashing):
     style: Literal["plain"] = "plain"
     """Only "plain": a button brightens."""
     duration: Annotated[float, Field(ge=0.01, le=2)] = 0.1
@@ -52,8 +53,6 @@ class Settings(Protocol):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.flash.duration >= self.flash.interval:
-            raise ValueError("Flashes would run together; make flash.duration shorter than flash.interval.")
         if (flashing := self.flash.rounds * len(BUTTONS) * self.flash.interval) > self.timing.task + 1e-9:
             raise ValueError(
                 f"The flashes take {flashing:g} s, which outlasts the arrow; raise timing.task or lower "

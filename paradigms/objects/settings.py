@@ -19,6 +19,7 @@ from ...protocols.settings import (
     Stimulus,
 )
 from ...stimuli_assets import FACE, STILL_LIFE
+from ..flashing import Flashing
 from ..stimuli import stimulus
 from .fuzzy import RIGHT_ANGLE, Fuzzy
 
@@ -94,19 +95,13 @@ class Scene(Section):
         return self
 
 
-class Flash(Section):
+class Flash(Flashing):
     style: Literal["plain", "semitransparent"] = "plain"
     """A "plain" brightening, as in the paper, or that with a "semitransparent" face."""
     duration: Annotated[float, Field(ge=0.01, le=2)] = 0.2
     """Seconds that a row or column is lit."""
     interval: Annotated[float, Field(ge=0.03, le=5)] = 0.3
     """Seconds from one flash's onset to the next."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.duration >= self.interval:
-            raise ValueError("Flashes would run together; make flash.duration shorter than flash.interval.")
-        return self
 
 
 class Calibration(Section):

@@ -16,6 +16,7 @@ from ...protocols.settings import (
     Stimulus,
 )
 from ...stimuli_assets import FACE
+from ..flashing import Flashing
 from ..stimuli import stimulus
 from .language import lexicon
 
@@ -52,7 +53,7 @@ class Grid(Section):
         return self
 
 
-class Flash(Section):
+class Flash(Flashing):
     style: Literal["semitransparent", "opaque", "plain"] = "semitransparent"
     """A "semitransparent" face, an "opaque" face, or a "plain" brightening."""
     opacity: Share = 0.5
@@ -68,12 +69,6 @@ class Flash(Section):
     @classmethod
     def _absolute(cls, pictures: list[str]) -> list[str]:
         return [str(Path(picture).expanduser().absolute()) for picture in pictures]
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.duration >= self.interval:
-            raise ValueError("Flashes would run together; make flash.duration shorter than flash.interval.")
-        return self
 
 
 class Calibration(Section):
