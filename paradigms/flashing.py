@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
 
-from ..protocols.settings import Section
+from ..protocols.section import Section
 
 
 class Flashing(Section):

@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..protocols.settings import Count, FlashDecoding, PositiveSeconds, Protocol, Section
+from ..protocols.section import Count, PositiveSeconds, Section
+from ..protocols.settings import FlashDecoding, Protocol
 from .flashing import Flashing
 from .fonts import check_font
 from .speller.settings import BACKSPACE, SPACE, Calibration

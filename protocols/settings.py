@@ -2,35 +2,20 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
+
+from .output import Output
+from .section import Label, Section, Share
 
 if TYPE_CHECKING:
     from .flicker import Target
 
 MONTAGE = "colin27_1005"  # MNE's template of 10-05 electrode names and positions
 
-Seconds = Annotated[float, Field(ge=0, le=7200)]
-PositiveSeconds = Annotated[float, Field(gt=0, le=7200)]
-Count = Annotated[int, Field(ge=1, le=10_000)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Label = Annotated[str, Field(pattern=r"^\S+$")]
-
 
 class Stimulus(NamedTuple):
     name: str  # of its file
     png: bytes
-
-
-class Section(BaseModel):
-    """A TOML table. A field's docstring becomes its comment in `bciloop protocols NAME`."""
-
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        use_attribute_docstrings=True,
-        allow_inf_nan=False,
-        coerce_numbers_to_str=True,
-    )
 
 
 class Display(Section):
@@ -145,12 +130,15 @@ class RhythmDecoding(Decoding):
 class Protocol(Section):
     """An experiment."""
 
+    sends: ClassVar[str] = "decision"  # the events whose labels `output` passes on
+
     name: str
     paradigm: str
     description: str = ""
     decoder: Decoding
     display: Display = Display()
     triggers: Triggers = Triggers()
+    output: Output = Output()
     participant: Participant = Participant()
 
     @property

@@ -28,6 +28,9 @@ MODULES = {
     "pylsl": "pylsl",
     "psutil": "psutil",
     "pyspellchecker": "spellchecker",
+    "python-osc": "pythonosc.udp_client",
+    "pywavelets": "pywt",
+    "tqdm": "tqdm",
     "pyserial": "serial",
     "psychopy-lib": "psychopy",  # its windows need a display, so the screen's check tries those
     "pyqt6": "PyQt6.QtWidgets",

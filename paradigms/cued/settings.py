@@ -9,17 +9,8 @@ from pydantic import Field, field_validator, model_validator
 from ...protocols.errors import suggest
 from ...protocols.events import BLINKS
 from ...protocols.files import merge
-from ...protocols.settings import (
-    Count,
-    Label,
-    PositiveSeconds,
-    Protocol,
-    RhythmDecoding,
-    Seconds,
-    Section,
-    Share,
-    Stimulus,
-)
+from ...protocols.section import Count, Label, PositiveSeconds, Seconds, Section, Share
+from ...protocols.settings import Protocol, RhythmDecoding, Stimulus
 from ...stimuli_assets import TASK_PICTURES
 from ..stimuli import stimulus
 from .feedback import MODES, feedback_mode

@@ -11,7 +11,8 @@ from pydantic import Field, field_validator, model_validator
 from ...protocols.errors import UserError
 from ...protocols.events import IDLE
 from ...protocols.flicker import FlickerDecoding, Target
-from ...protocols.settings import Count, Protocol, Seconds, Section, Stimulus
+from ...protocols.section import Count, Seconds, Section
+from ...protocols.settings import Protocol, Stimulus
 from ...stimuli_assets import FACE
 from ..stimuli import stimulus
 from .codes import capacity, make_codes

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...protocols.settings import Count, Decoding, PositiveSeconds, Protocol, Seconds, Section
+from ...protocols.section import Count, PositiveSeconds, Seconds, Section
+from ...protocols.settings import Decoding, Protocol
 from ..flashing import Flashing
 
 BUTTONS = ("top", "top_right", "right", "bottom_right", "bottom", "bottom_left", "left", "top_left")

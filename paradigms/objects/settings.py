@@ -7,17 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ...protocols.settings import (
-    Count,
-    FlashDecoding,
-    Label,
-    PositiveSeconds,
-    Protocol,
-    Seconds,
-    Section,
-    Share,
-    Stimulus,
-)
+from ...protocols.section import Count, Label, PositiveSeconds, Seconds, Section, Share
+from ...protocols.settings import FlashDecoding, Protocol, Stimulus
 from ...stimuli_assets import FACE, STILL_LIFE
 from ..flashing import Flashing
 from ..stimuli import stimulus

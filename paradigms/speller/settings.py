@@ -5,16 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ...protocols.settings import (
-    Count,
-    FlashDecoding,
-    PositiveSeconds,
-    Protocol,
-    Seconds,
-    Section,
-    Share,
-    Stimulus,
-)
+from ...protocols.section import Count, PositiveSeconds, Seconds, Section, Share
+from ...protocols.settings import FlashDecoding, Protocol, Stimulus
 from ...stimuli_assets import FACE
 from ..flashing import Flashing
 from ..stimuli import stimulus

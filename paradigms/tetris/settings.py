@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...protocols.errors import suggest
-from ...protocols.settings import Section
+from ...protocols.section import Section
 from ..cued.settings import CuedProtocol
 from .levels import LEVELS, Level
 from .pieces import SHAPES, extent
