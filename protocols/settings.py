@@ -79,6 +79,19 @@ class Participant(Section):
         return [name for name in self.channels if name != self.photodiode]
 
 
+class Artefacts(Section):
+    """Marking blinks and muscle activity as bad spans, which training leaves out."""
+
+    eog: list[str] = Field(default=[])
+    """Channels or pairs beside the eyes, such as "VEOG" or "Fp1-F3"; empty watches none."""
+    eog_threshold: Annotated[float, Field(gt=0, le=10_000)] = 25.0
+    """Microvolts either way, between 0.1 and 5 Hz."""
+    emg: list[str] = Field(default=[])
+    """Channels or pairs over a muscle, such as the forehead's; empty watches none."""
+    emg_threshold: Annotated[float, Field(gt=0, le=1000)] = 3.0
+    """Standard deviations above the level of the run's first 5 seconds."""
+
+
 class Decoding(Section):
     """The decoder's settings. A subclass for each family of decoders adds that family's live options."""
 
@@ -88,10 +101,15 @@ class Decoding(Section):
     name: str = "auto"
     channels: list[str] = Field(default=[])
     """The channels to decode from; empty lets the decoder choose."""
+    montage: list[Annotated[str, Field(pattern=r"^\S.*-.*\S$")]] = Field(default=[])
+    """Bipolar pairs to decode from instead, such as "F1-FC1": the first minus the second."""
+    clean: Literal["none", "regression", "ica"] = "none"
+    """Subtract artefacts from the EEG, in a way that is learnt from the calibration and then fixed."""
 
     def options(self) -> dict[str, Any]:
         """The settings that can change without training again."""
-        return self.model_dump(mode="json", exclude={"name", "channels", *self.for_training})
+        fixed = {"name", "channels", "montage", "clean", *self.for_training}
+        return self.model_dump(mode="json", exclude=fixed)
 
 
 class FlashDecoding(Decoding):
@@ -136,6 +154,7 @@ class Protocol(Section):
     paradigm: str
     description: str = ""
     decoder: Decoding
+    artefacts: Artefacts = Artefacts()
     display: Display = Display()
     triggers: Triggers = Triggers()
     output: Output = Output()
