@@ -59,7 +59,7 @@ KINDS = {
         "The decoder's running probability for each of this row's items.", "Data-feature, Computed-feature"
     ),
     "command": Kind(
-        "A decision or key reached the game or keyboard; the label says which.",
+        "A decision or key reached the game, keyboard or wheelchair; the label says which.",
         "Agent-action, Controller-agent, Operate, {label}",
     ),
     "beep": Kind(
@@ -88,6 +88,29 @@ KINDS = {
     "assist": Kind(
         "The game helped the player: turn, swap, settle or hurry.",
         "Agent-action, Software-agent, Correction, {label}",
+    ),
+    "course": Kind(
+        "The wheelchair was put at the start, to drive to this row's items, assisted or unassisted.",
+        "Experiment-structure, Task, {label}",
+    ),
+    "goal": Kind(
+        "The place that the participant was asked to drive to, for as long as it was shown.",
+        "Sensory-event, Visual-presentation, Cue, {label}",
+    ),
+    "arrival": Kind(
+        "The wheelchair reached its goal.", "Sensory-event, Visual-presentation, Feedback, {label}"
+    ),
+    "gate": Kind(
+        "The wheelchair was armed or disarmed. Commands pass only while it is armed.",
+        "Agent-action, Controller-agent, Operate, {label}",
+    ),
+    "pose": Kind(
+        "Where the wheelchair was: four times a second while it moved.",
+        "Sensory-event, Visual-presentation, Feedback, (Vehicle, Move)",
+    ),
+    "collision": Kind(
+        "The wheelchair ran into a wall or furniture.",
+        "Sensory-event, Visual-presentation, Feedback, (Vehicle, Halt)",
     ),
     "score": Kind("The run's score so far.", "Sensory-event, Visual-presentation, Feedback, {score}"),
     "game_over": Kind("The game ended.", "Sensory-event, Visual-presentation, Feedback, (Play, Halt)"),
@@ -128,6 +151,7 @@ TRIAL_TAGS = {
     "flicker": "Sensory-event, Visual-presentation, Experimental-stimulus, Experimental-trial, Flickering, "
     "{label}, {frequency}, {phase}",
 }
+TRIAL_TAGS |= {"robot": TRIAL_TAGS["flicker"], "robot_p300": TRIAL_TAGS["speller"]}
 
 TASK_TAGS = {
     "left_hand": "(Imagine, (Move, (Left, Hand)))",
@@ -161,12 +185,13 @@ COLUMNS = {
     "label": Column(
         "On a trial, cue or offer, what the participant was asked for; on a decision, feedback or command, "
         "the decoder's answer; on a response, the participant's; on an intent, what the virtual participant "
-        "meant; on a piece or landing, the piece; on an assist, the kind of help."
+        "meant; on a piece or landing, the piece; on an assist, the kind of help; on a goal or arrival, the "
+        "place; on a course, whether shared control helped; on a gate, its new state."
     ),
     "confidence": Column("On a decision or command, how sure the decoder was, from 0 to 1.", numeric=True),
     "items": Column(
         "Labels separated by spaces: on a flash or a keyboard's command, those that were lit; on a meter or "
-        "controls, the classes."
+        "controls, the classes; on a course, its goals."
     ),
     "choices": Column("On a trial or decision, every label that could be the answer, separated by spaces."),
     "target": Column(
@@ -243,10 +268,13 @@ COLUMNS = {
     "shares": Column("On a meter, the probability of each of its items, separated by spaces."),
     "score": Column(
         "In Tetris, the layers cleared. In the Screen Game, the standard deviation of the commands' "
-        "percentages, lower being better.",
+        "percentages, lower being better. With the wheelchair, the goals reached.",
         numeric=True,
         hed="(Parameter-label/score, Parameter-value/#)",
     ),
+    "room_x": Column("The wheelchair's centre, from the room's left wall.", numeric=True, units="m"),
+    "room_y": Column("The wheelchair's centre, from the room's lower wall.", numeric=True, units="m"),
+    "heading": Column("Where the wheelchair faced, in degrees anticlockwise from the right.", numeric=True),
     "well": Column("The well's width, depth and height, in cubes."),
     "cells": Column("The piece's cubes as x,y,z, separated by spaces."),
     "stack": Column("The well's layers from the floor up, each as rows of # and . between slashes."),

@@ -42,8 +42,8 @@ class Game:
 
 
 def game_in(events: Sequence[Event]) -> Game | None:
-    """None where no score was kept."""
-    if not (scores := _scores(events)):
+    """None where no score was kept, or it was the wheelchair's."""
+    if not (scores := _scores(events)) or of_type(events, "course"):
         return None
     start, pieces = scores[0][0], len(of_type(events, "piece"))
     last = [event for event in events if event.trial_type in ("score", "piece", "game_over")][-1]
