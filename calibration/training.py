@@ -20,6 +20,7 @@ from ..study.recording import Recording
 from .flashes import train_flashes
 from .flicker import described, train_flicker
 from .hybrid import train_hybrid
+from .movement import train_movement
 from .rhythms import train_rhythms
 
 log = logging.getLogger(__name__)
@@ -30,8 +31,9 @@ TRAINERS: dict[str, Callable[[Model, Recipe, Sequence[Recording]], None]] = {
     "rhythm": train_rhythms,
     "flicker": train_flicker,
     "hybrid": train_hybrid,
+    "movement": train_movement,
 }
-SELF_PACED = {"rhythm", "flicker"}  # the families that can decode without trials
+SELF_PACED = {"rhythm", "flicker", "movement"}  # the families that can decode without trials
 
 
 def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
@@ -74,7 +76,7 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
         raise UserError(f"A {model.family} model decides only within trials; leave out --self-paced.")
     starts = of_type(recording.events, "start")
     played = any(json.loads(start.extra.get("options", "{}")).get("self_paced") for start in starts)
-    played = played and model.family in SELF_PACED
+    played = model.family == "movement" or (played and model.family in SELF_PACED)
     if not (self_paced or played or of_type(recording.events, "trial")):
         other = ", or add --self-paced" if model.family in SELF_PACED else ""
         raise UserError(
