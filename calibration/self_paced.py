@@ -1,4 +1,4 @@
-"""Judging self-paced commands event by event, and the thresholds that keep false ones rare."""
+"""Judging self-paced commands event by event."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +10,10 @@ from ..decode.switch import Latch
 from ..decode.windows import STEP
 from ..protocols.errors import UserError
 from ..protocols.events import Event
+from .thresholds import LEVELS, threshold_table
 
 GRACE = 0.5  # seconds after an effort in which a command still belongs to it
 BRIEF = 1.0  # seconds that an effort of no duration is taken to last
-RATES = np.geomspace(0.01, 30, 36)  # false activations a minute for which a model holds a threshold
-LEVELS = 40  # thresholds that are tried
-STEADY = 6  # activations: enough for their count to say something
 FADING = 8  # windows after the grace whose smoothed evidence still reaches back into the effort
 FEWEST = 25  # windows of no-control; with fewer, those that fade from an effort must serve too
 
@@ -41,10 +39,12 @@ def event_scores(
         free &= ~inside
         idle -= max(min(end, duration) - max(onset, reached), 0)
         reached = end
-    return _figures(delays, len(edges), int(free.sum()), max(idle, 0.0))
+    return figures(delays, len(edges), int(free.sum()), max(idle, 0.0))
 
 
-def _figures(delays: Sequence[float], events: int, false: int, idle: float) -> dict[str, Any]:
+def figures(
+    delays: Sequence[float], events: int, false: int, idle: float, step: float = STEP
+) -> dict[str, Any]:
     share = len(delays) / events if events else None
     return {
         "caught": len(delays),
@@ -55,7 +55,7 @@ def _figures(delays: Sequence[float], events: int, false: int, idle: float) -> d
         "idle_seconds": idle,
         "false_per_minute": 60 * false / idle if idle else None,
         "tpr": share,
-        "fpr": false * STEP / idle if idle else None,
+        "fpr": false * step / idle if idle else None,
     }
 
 
@@ -83,7 +83,7 @@ def trace_scores(traces: Sequence[Trace], fired: Sequence[np.ndarray]) -> dict[s
         delays += (trace.stops[hits][first] - onsets).tolist()
         false += int(np.sum(mask & trace.idle))
         idle += float(trace.idle.sum() * STEP)
-    return _figures(delays, events, false, idle)
+    return figures(delays, events, false, idle)
 
 
 def curve(traces: Sequence[Trace], release: float) -> list[dict[str, Any]]:
@@ -110,27 +110,12 @@ def idle_evidence(traces: Sequence[Trace]) -> np.ndarray:
     return idle
 
 
-def thresholds(traces: Sequence[Trace], release: float) -> list[float]:
-    """For each of `RATES`, the threshold at which no-control is expected to fire so often.
-
-    A threshold just above the k-th highest activation in T minutes is passed k / T times a minute on new
-    signal. The very highest are a matter of luck, so for those the time spent above the threshold is made
-    proportional to k. Rates under 1 / T were never seen, and follow a Gaussian process's tail (Rice 1945).
-    """
+def switch_table(traces: Sequence[Trace]) -> dict[str, Any]:
+    """The thresholds for each rate of false activations, and the usual evidence to which a switch resets."""
     idle = idle_evidence(traces)
-    usual, expected = float(np.median(idle)), RATES * len(idle) * STEP / 60
-    spread = float(np.quantile(idle, 0.84)) - usual
-    levels = np.linspace(usual, idle.max() + 1e-6, LEVELS)
-    counts = [_fired(idle, level, release).sum() for level in levels.tolist()]
-    counts = np.maximum.accumulate(counts[::-1])[::-1]  # a threshold so low that it never resets is no use
-    ranks = np.arange(1, max(counts[0], 1) + 1)
-    peaks = levels[[np.argmax(counts < rank) for rank in ranks]]
-    steady = min(STEADY, len(ranks))
-    above = np.mean(idle > peaks[steady - 1]) * np.clip(expected, 1, steady) / steady
-    seen = np.where(expected < steady, np.quantile(idle, 1 - above), np.interp(expected, ranks, peaks))
-    unseen = np.maximum(-np.log(expected), 0)
-    table = usual + np.sqrt((seen - usual) ** 2 + 2 * spread**2 * unseen) + 1e-6
-    return np.maximum.accumulate(table[::-1])[::-1].tolist()
+    release = float(np.median(idle))
+    table = threshold_table(idle, STEP, lambda level: int(_fired(idle, level, release).sum()))
+    return {"release": release, **table}
 
 
 def _fired(evidence: np.ndarray, threshold: float, release: float) -> np.ndarray:

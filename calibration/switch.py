@@ -19,13 +19,13 @@ from ..study.recording import Recording
 from .classes import table_summary
 from .cutting import FOLDS, STRIDE, fit, stream, stretch_warnings, timed_trials, window_stops, with_stretches
 from .metrics import summarise
-from .self_paced import BRIEF, GRACE, RATES, Trace, curve, idle_evidence, thresholds, trace_scores
+from .self_paced import BRIEF, GRACE, Trace, curve, idle_evidence, switch_table, trace_scores
+from .thresholds import rest_warnings, verdict
 
 AFTERMATH = 0.5  # seconds after an effort in which the signal is neither effort nor rest
 BLOCK = 10.0  # seconds of no-control that count as one trial
 MOST_IDLE = 4  # no-control windows learnt from, for each window of effort; more add little but memory
 SMOOTHING = (3, 5)  # the fewest and most windows that are averaged
-VOUCH = 3  # false activations that the held-out rest must have room for, to vouch for their rate
 
 
 @dataclass(eq=False)
@@ -159,16 +159,7 @@ class _Attempt:
 
     def calibrated(self, without: int | None = None) -> dict[str, Any]:
         """The model's settings["switch"]."""
-        traces = self._others(without)
-        idle = idle_evidence(traces)
-        release = float(np.median(idle))
-        return {
-            "smoothing": self._smoothing,
-            "release": release,
-            "spread": max(float(idle.std()), 1e-6),
-            "rates": RATES.tolist(),
-            "thresholds": thresholds(traces, release),
-        }
+        return {"smoothing": self._smoothing, **switch_table(self._others(without))}
 
     def scores(self, rate: float, without: int | None = None) -> dict[str, Any]:
         traces, switch = self._others(without), self.calibrated(without)
@@ -300,23 +291,11 @@ def _window_rates(answers: Sequence[_Answer]) -> dict[str, float]:
 
 
 def _warnings(attempt: _Attempt, rate: float) -> list[str]:
-    idle = np.concatenate([np.append(trace.idle, False) for trace in attempt.traces])
-    minutes, warnings = idle.sum() * STEP / 60, []
-    if minutes * rate < VOUCH:
-        warnings.append(
-            f"{minutes:.1f} minutes of no-control are too few to vouch for {rate:g} false activations a "
-            f"minute; that takes {VOUCH / rate:.1f}. Add a recording of plain rest."
-        )
-    return warnings + stretch_warnings([label for label in attempt.lone if label in attempt.commands])
+    idle = sum(int(trace.idle.sum()) for trace in attempt.traces) * STEP
+    lone = [label for label in attempt.lone if label in attempt.commands]
+    return rest_warnings(idle, rate) + stretch_warnings(lone)
 
 
 def _verdict(events: dict[str, Any], above_chance: bool, commands: Sequence[str]) -> str:
-    result = (
-        f"{' or '.join(commands)} pressed the switch in {events['caught']} of {events['events']} held-out "
-        f"trials, with {events['false_per_minute'] or 0:.1f} false activations a minute"
-    )
-    if not above_chance:
-        return f"Not usable: {result}. Check the electrodes' contact, and calibrate again with other tasks."
-    if events["share"] < 0.5:
-        return f"Weak: {result}. Accept more with decoder.false_per_minute, or calibrate with more trials."
-    return f"Ready to play: {result}."
+    result = f"{' or '.join(commands)} pressed the switch in {events['caught']} of {events['events']}"
+    return verdict(f"{result} held-out trials", events, above_chance, "with other tasks")

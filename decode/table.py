@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..protocols.errors import UserError, suggest
-from . import faradji2019, huan2004, long2017, mobiny
+from . import faradji2019, huan2004, long2017, mobiny, zhang2016
 from .bank import FilterBank
 from .blend import Blend
 from .estimator import Decoder
@@ -18,6 +18,8 @@ from .lda import BayesianLDA, ToeplitzLDA
 from .li2017 import CHAINS, LI2017
 from .listener import Listener
 from .model import Model
+from .movement import MovementListener
+from .movement_potential import SETTINGS, MovementPotential
 from .msetcca import MultisetCCA
 from .reconvolution import ReconvolutionCCA
 from .rhythms import RhythmListener
@@ -49,7 +51,7 @@ MOTOR = {
 WHOLE_CAP = [(4.0, 8.0), (8.0, 13.0), (13.0, 30.0)]
 # The bands, the rate and the delay follow from the targets.
 FLICKER = {"order": (4, 4)}
-PAPERS = faradji2019.RECIPES | huan2004.RECIPES | mobiny.RECIPES
+PAPERS = faradji2019.RECIPES | huan2004.RECIPES | mobiny.RECIPES | zhang2016.RECIPES
 
 DECODERS: dict[str, dict[str, Recipe]] = {
     "flash": {
@@ -79,12 +81,16 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         "rcca": Recipe(ReconvolutionCCA(), FLICKER),
     },
     "hybrid": {name: Recipe(*recipe) for name, recipe in long2017.RECIPES.items()},
+    "movement": {
+        "auto": Recipe(MovementPotential(), SETTINGS),
+    },
 }
 LISTENERS: dict[str, type[Listener]] = {
     "flash": FlashListener,
     "rhythm": RhythmListener,
     "flicker": FlickerListener,
     "hybrid": HybridListener,
+    "movement": MovementListener,
 }
 
 

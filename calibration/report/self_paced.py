@@ -14,7 +14,8 @@ from ...decode.windows import STEP
 from ...protocols.events import IDLE, Event, of_type
 from ...study.recording import Recording
 from ..outcome import Attempts, attempts
-from ..self_paced import GRACE, LEVELS, event_scores
+from ..self_paced import GRACE, event_scores
+from ..thresholds import LEVELS
 from .accuracy import live_summary, percent
 from .page import Html, clock, join, note, section, spoken, table, tag, tiles
 from .plots import BLUE, GREY, INK, ORANGE, plot

@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bciloop.calibration.self_paced import RATES, Trace, event_scores, thresholds
+from bciloop.calibration.self_paced import Trace, event_scores, switch_table
+from bciloop.calibration.thresholds import RATES
 from bciloop.calibration.training import decode_recording, suits
 from bciloop.decode import Model
 from bciloop.decode.table import listener_for
@@ -43,7 +44,7 @@ def test_a_threshold_gives_about_the_rate_asked_for_on_new_signal():
         noise = np.convolve(np.random.default_rng(seed).normal(size=count + 6), np.ones(7), "valid")
         return Trace(0, np.arange(count) / 5, noise, np.full(count, np.nan), np.ones(count, bool))
 
-    table, unseen = thresholds([trace(0, 3000)], 0.0), trace(1, 30_000)
+    table, unseen = switch_table([trace(0, 3000)])["thresholds"], trace(1, 30_000)
     assert np.all(np.diff(table) <= 0)
     assert 1 < unseen.fired(np.interp(2, RATES, table), 0.0).sum() / 100 < 3
     assert unseen.fired(table[0], 0.0).sum() <= 3

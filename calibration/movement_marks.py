@@ -1,0 +1,38 @@
+"""Which events mark a brief movement, and which detections belong to one."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..protocols.events import BLINKS, IDLE, Event, of_type
+from ..protocols.movement import MOVEMENT
+
+EARLY = 0.5  # seconds before its mark from which a movement can be caught: the brain prepares it
+LATE = 1.5  # and after it, which allows for detectors that wait for a second of signal
+
+
+def tasks(events: Iterable[Event]) -> list[Event]:
+    return [trial for trial in of_type(events, "trial") if trial.label not in (None, IDLE, *BLINKS)]
+
+
+def responses(events: Sequence[Event]) -> list[Event]:
+    """Those that mark movements: any that is labelled so, or all of them where no trial names a task."""
+    found = [each for each in of_type(events, "response") if each.label not in (IDLE, *BLINKS)]
+    if tasks(events) or of_type(events, "start"):
+        return [each for each in found if each.label == MOVEMENT]
+    return [replace(each, label=each.label or MOVEMENT) for each in found]
+
+
+def movements(runs: Sequence[Sequence[Event]]) -> list[list[Event]]:
+    """Each run's responses or, if no run has any, its trials of a task."""
+    found = [responses(events) for events in runs]
+    return found if any(found) else [tasks(events) for events in runs]
+
+
+def within(times: np.ndarray, spans: Iterable[tuple[float, float]]) -> np.ndarray:
+    """Which of the ascending `times` lie in any (start, stop) span."""
+    inside = np.zeros(len(times), bool)
+    for span in spans:
+        inside[slice(*np.searchsorted(times, span))] = True
+    return inside
