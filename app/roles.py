@@ -138,10 +138,22 @@ def decoder(job: Job, line: Line) -> None:
     line.closed.wait()
 
 
+def output(job: Job, line: Line) -> None:
+    from .output import serve
+
+    serve(job, line, *_connect(job, [MARKERS, DECISIONS]))
+
+
 def _connect(job: Job, names: list[str]) -> list[Inlet]:
     """The EEG, then the run's own streams of these names. Connecting is slow, so do all at once."""
     with ThreadPoolExecutor() as pool:
         return list(pool.map(Inlet, [job.eeg, *(own(name, job.token) for name in names)]))
 
 
-ROLES = {"participant": participant, "paradigm": paradigm, "recorder": recorder, "decoder": decoder}
+ROLES = {
+    "participant": participant,
+    "paradigm": paradigm,
+    "recorder": recorder,
+    "decoder": decoder,
+    "output": output,
+}
