@@ -26,7 +26,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bciloop.calibration.rhythms import sensorimotor
 from bciloop.calibration.training import decode_recording, train
-from bciloop.decode import FilterBank
+from bciloop.decode import FilterBank, zhang2016
 from bciloop.decode.bank import FLOOR
 from bciloop.decode.signal import band_pass
 from bciloop.decode.table import DECODERS, PAPERS
@@ -80,6 +80,7 @@ def contenders() -> dict[str, Contender]:
         "mne": partial(peer, make_pipeline(CSP(4, log=True), LinearDiscriminantAnalysis())),
         "pyriemann": partial(peer, make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression())),
         **{name: partial(ours, name) for name in DECODERS["rhythm"] if name not in PAPERS},
+        **{name: partial(ours, name) for name in zhang2016.RECIPES},
     }
 
 
@@ -140,16 +141,27 @@ def speed(data: Path) -> None:
     )
 
 
+def zhang_speed(data: Path) -> None:
+    runs = [eegmmidb(data, 1, run, rest=True) for run in (4, 8, 12)]
+    for name in ("auto", *zhang2016.RECIPES):
+        start = time.process_time()
+        model = train(protocol(name), runs)
+        trained = time.process_time()
+        decode_recording(model, runs[0], self_paced=True)
+        replay = runs[0].duration / (time.process_time() - trained)
+        print(f"{name:16}training {trained - start:4.1f} s, replay {replay:4.0f} × real time")
+
+
 def main(names: Sequence[str]) -> None:
     mne.set_log_level("error")
     data = Path(os.environ["BCILOOP_DATA"])
     tasks = [
         [[eegmmidb(data, person, run) for run in fold] for fold in folds] for person, folds in TASKS.values()
     ]
-    print(f"{'% right':14}" + "".join(f"{title:>11}" for title in [*TASKS, "mean"]))
+    print(f"{'% right':16}" + "".join(f"{title:>11}" for title in [*TASKS, "mean"]))
     for name, contender in contenders().items():
         if name in names or not names:
-            print(f"{name:14}", end="")
+            print(f"{name:16}", end="")
             row = []
             for folds in tasks:
                 row.append(100 * accuracy(contender, folds))
@@ -157,6 +169,8 @@ def main(names: Sequence[str]) -> None:
             print(f"{np.mean(row):11.1f}")
     if "speed" in names or not names:
         speed(data)
+    if "zhang-speed" in names or not names:
+        zhang_speed(data)
 
 
 if __name__ == "__main__":

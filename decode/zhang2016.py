@@ -113,11 +113,13 @@ class DelayedCSP(Decoder):
         self.delay_ = self._best_delay(X, y, np.arange(len(y)) if groups is None else np.asarray(groups))
         doubled = self._doubled(X)
         self.filters_ = one_versus_rest_csp(doubled, y, self.n_filters)
-        self.lda_ = PooledLDA().fit(self._features(doubled), y)
+        features = self._features(doubled)
+        self.mean_ = features.mean(axis=0)
+        self.lda_ = PooledLDA().fit(features - self.mean_, y)
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return self.lda_.decision_function(self._features(self._doubled(X)))
+        return self.lda_.decision_function(self._features(self._doubled(X)) - self.mean_)
 
     def _best_delay(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray) -> int:
         """Each half of each class's trials predicts the other. With one trial of a class, the first delay."""
