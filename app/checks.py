@@ -10,9 +10,13 @@ from ..acquisition.headers import VIRTUAL_EEG, eeg_header
 from ..acquisition.inlets import Inlet, find_amplifier
 from ..acquisition.network import confine
 from ..acquisition.quality import ChannelQuality, assess, complaints
+from ..calibration.artefacts import monitors
+from ..calibration.derivation import eye_references, montage_of
+from ..decode.model import Model
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
 from ..simulation.head import Head
+from ..study.channels import find_channels
 from ..study.header import VOLTS, Header, is_plausible, typical_swing
 from .doctor.disk import check_disk
 from .doctor.screen import has_display as has_display
@@ -27,6 +31,18 @@ def require_disk(study: Path, header: Header) -> None:
         raise UserError(finding.message)
     if finding.status == "warning":
         log.warning("%s", finding.message)
+
+
+def require_channels(protocol: Protocol, model: Model | None, header: Header) -> None:
+    """The stream has what is to be watched, and what the model needs, or the one to be trained will."""
+    channels, source = header.channels(), f"the stream {header.name!r}"
+    monitors(protocol.artefacts, channels, header.sfreq, source)
+    if model:
+        find_channels(model.inputs, channels, source)
+        return
+    if not montage_of(protocol.decoder, channels, source).weights:
+        find_channels(protocol.decoder.channels, channels, source)
+    eye_references(protocol, channels, source)
 
 
 def eeg_columns(header: Header) -> list[tuple[str, int, float]]:

@@ -17,7 +17,7 @@ class LiveDecoder:
     """Places samples and markers just as reading the recording will, so that a replay decides the same."""
 
     def __init__(self, model: Model, header: Header) -> None:
-        self._picks = find_channels(model.channels, header.channels(), f"the stream {header.name!r}")
+        self._picks = find_channels(model.inputs, header.channels(), f"the stream {header.name!r}")
         self._scales = header.scales(np.empty((len(header.labels), 0)))[self._picks, np.newaxis]
         self._timeline = Timeline(header.sfreq)
         self._listener = listener_for(model, header.sfreq)

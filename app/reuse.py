@@ -76,4 +76,5 @@ def _shortened(protocol: Protocol, earlier: Model, channels: list[str]) -> Proto
     at_hand = {name.lower(): name for name in channels}
     named = [at_hand[name.lower()] for name in decoder["channels"] if name.lower() in at_hand]
     decoder |= {"name": earlier.decoder, "channels": named or decoder["channels"]}
+    decoder |= {key: earlier.derivation[key] for key in ("montage", "clean") if earlier.derivation}
     return restore_protocol(table)

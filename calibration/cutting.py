@@ -14,6 +14,7 @@ from ..decode.windows import STEP, UNMARKED, Windows, trial_weights
 from ..protocols.errors import UserError
 from ..protocols.events import BLINKS, Event, of_type
 from ..study.recording import Recording
+from .artefacts import learnable, unspoilt
 
 FOLDS = 5
 STRIDE = 2 * STEP  # windows that overlap more add time, and little else
@@ -29,6 +30,7 @@ class Trial:
     run: int
     windows: np.ndarray  # (n_windows, n_bands, n_channels, n_times)
     lead_in: np.ndarray  # the windows just before it, outside any trial
+    clean: np.ndarray  # (n_windows,): whether eyes and muscles left it unspoilt
     fold: int = field(default=0, init=False)
 
 
@@ -111,7 +113,10 @@ def cut(
         windows = [kept[each] for each in np.flatnonzero(mask) if each in kept]
         return np.reshape(windows, (len(windows), *shape))
 
-    trials = [Trial(label, run, stack(task), stack(near & ~busy)) for label, task, near in spans]
+    clean, held = unspoilt(recording, stops - length, stops), np.isin(np.arange(len(stops)), list(kept))
+    trials = [
+        Trial(label, run, stack(task), stack(near & ~busy), clean[task & held]) for label, task, near in spans
+    ]
     mean = robust_mean(np.array(spread)) if spread else None
     return [trial for trial in trials if len(trial.windows)], mean
 
@@ -125,7 +130,14 @@ def fit(model: Model, estimator: Decoder, X: np.ndarray, y: np.ndarray, groups: 
     return fit_grouped(fresh, X, y, groups)
 
 
-def fit_trials(model: Model, estimator: Decoder, trials: Sequence[Trial]) -> Decoder:
+def lessons(trials: Sequence[Trial]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each window's label and trial, and whether to learn from it."""
     groups = np.repeat(np.arange(len(trials)), [len(trial.windows) for trial in trials])
     labels = np.array([trial.label for trial in trials])[groups]
-    return fit(model, estimator, np.concatenate([trial.windows for trial in trials]), labels, groups)
+    return labels, groups, learnable(np.concatenate([trial.clean for trial in trials]), labels, groups)
+
+
+def fit_trials(model: Model, estimator: Decoder, trials: Sequence[Trial]) -> Decoder:
+    labels, groups, used = lessons(trials)
+    X = np.concatenate([trial.windows for trial in trials])
+    return fit(model, estimator, X[used], labels[used], np.unique(groups[used], return_inverse=True)[1])

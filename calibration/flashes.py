@@ -17,6 +17,7 @@ from ..decode.table import Recipe
 from ..protocols.errors import UserError
 from ..protocols.events import Event, of_type
 from ..study.recording import Recording
+from .artefacts import learnable, tell_left_out, unspoilt
 from .metrics import USABLE, summarise
 
 FOLDS = 5
@@ -31,6 +32,7 @@ class Letter:
     whole: np.ndarray  # (n_flashes,): whether all of the flash's samples are there
     epochs: np.ndarray  # (n_whole, n_channels, n_times)
     targets: np.ndarray  # (n_whole,): whether the flash lit the trial's label
+    clean: np.ndarray  # (n_whole,): whether eyes and muscles left it unspoilt
     scores: np.ndarray = field(init=False)  # (n_whole,), from a decoder that never saw this letter
 
 
@@ -47,7 +49,8 @@ def cut_letters(model: Model, recording: Recording) -> Iterator[Letter]:
             epochs = interpolate(filtered, times * recording.sfreq).swapaxes(0, 1)
             whole = np.asarray(np.isfinite(epochs).all(axis=(1, 2)))
             targets = np.array([trial.label in flash.items for flash in flashes])
-            yield Letter(trial, flashes, whole, np.ascontiguousarray(epochs[whole]), targets[whole])
+            clean = unspoilt(recording, times[whole, 0], times[whole, -1])
+            yield Letter(trial, flashes, whole, np.ascontiguousarray(epochs[whole]), targets[whole], clean)
 
 
 def train_flashes(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:
@@ -78,11 +81,18 @@ def train_flashes(model: Model, recipe: Recipe, recordings: Sequence[Recording])
     model.estimators["flash"] = _fit(recipe, letters)
     model.settings["evidence"] = _evidence(letters)
     model.validation = _validation(letters, outcomes, model.options)
+    tell_left_out(model, np.concatenate([letter.clean for letter in letters]), _used(letters), "flashes")
+
+
+def _used(letters: Sequence[Letter]) -> np.ndarray:
+    clean = np.concatenate([letter.clean for letter in letters])
+    return learnable(clean, np.concatenate([letter.targets for letter in letters]))
 
 
 def _fit(recipe: Recipe, letters: Sequence[Letter]) -> Decoder:
     epochs = np.concatenate([letter.epochs for letter in letters])
-    return recipe.estimator.fresh().fit(epochs, np.concatenate([letter.targets for letter in letters]))
+    targets, used = np.concatenate([letter.targets for letter in letters]), _used(letters)
+    return recipe.estimator.fresh().fit(epochs[used], targets[used])
 
 
 def _evidence(letters: Sequence[Letter]) -> dict[str, Any]:

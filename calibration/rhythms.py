@@ -17,10 +17,11 @@ from ..decode.tangent import matrix_function
 from ..protocols.errors import UserError
 from ..protocols.events import BLINKS, of_type
 from ..study.recording import Recording
+from .artefacts import tell_left_out
 from .blinks import fit_blinks
 from .classes import HeldOut, confusion, fit_sharpness, fit_threshold, pair_table, table_summary, validate
 from .confounds import confound_warnings, confounded
-from .cutting import FOLDS, Trial, cut, fit_trials, stretch_warnings, timed_trials, with_stretches
+from .cutting import FOLDS, Trial, cut, fit_trials, lessons, stretch_warnings, timed_trials, with_stretches
 from .switch import train_switch
 
 log = logging.getLogger(__name__)
@@ -42,9 +43,10 @@ def sensorimotor(names: Sequence[str]) -> list[str]:
 
 def train_rhythms(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:
     settings = model.settings
+    electrodes = [electrode for name in model.channels for electrode in name.split("-")]
     if settings["region"] == "sensorimotor":
         model.channels = sensorimotor(model.channels)
-    elif settings.get("whiten") and not all(map(SENSORIMOTOR.fullmatch, model.channels)):
+    elif settings.get("whiten") and not all(map(SENSORIMOTOR.fullmatch, electrodes)):
         settings["bands"] = WHOLE_CAP
     settings["channels"] = list(model.channels)
     settings["rate"] = settings["rate"] or model.sfreq
@@ -66,7 +68,6 @@ def train_rhythms(model: Model, recipe: Recipe, recordings: Sequence[Recording])
         )
     for warning in model.validation["warnings"]:
         log.warning("%s", warning)
-    _add_blinks(model, recordings)
 
 
 def _train_classes(model: Model, estimator: Decoder, recordings: Sequence[Recording]) -> None:
@@ -92,6 +93,7 @@ def _train_classes(model: Model, estimator: Decoder, recordings: Sequence[Record
         "split": "stretch" if lone else split,
         "warnings": stretch_warnings(lone),
     }
+    tell_left_out(model, np.concatenate([trial.clean for trial in trials]), lessons(trials)[2], "windows")
     settings["classes"] = classes = model.validation["classes"]
     settings["sharpness"] = fit_sharpness(held_out, labels)
     settings["threshold"] = fit_threshold(held_out, labels, classes, settings["sharpness"])
@@ -116,7 +118,11 @@ def _hold_out(model: Model, estimator: Decoder, trials: Sequence[Trial], folds: 
 
 def _shuffled_segments(trials: Sequence[Trial]) -> list[Trial]:
     """Each window as a trial of its own, in one of two random halves of its class."""
-    segments = [Trial(t.label, t.run, window[None], t.lead_in[:0]) for t in trials for window in t.windows]
+    segments = [
+        Trial(t.label, t.run, window[None], t.lead_in[:0], clean[None])
+        for t in trials
+        for window, clean in zip(t.windows, t.clean, strict=True)
+    ]
     order = sorted(np.random.default_rng(0).permutation(len(segments)), key=lambda n: segments[n].label)
     for place, index in enumerate(order):
         segments[index].fold = place % 2
@@ -178,11 +184,12 @@ def _assign_folds(trials: Sequence[Trial]) -> str:
     return "trial"
 
 
-def _add_blinks(model: Model, recordings: Sequence[Recording]) -> None:
+def add_blinks(model: Model, recordings: Sequence[Recording]) -> None:
+    """Blinks are read from a channel as it was recorded, since cleaning is there to remove them."""
     cued = {trial.label for recording in recordings for trial in of_type(recording.events, "trial")}
     model.settings["blinks"] = blinks = fit_blinks(recordings)
     model.settings["blink_labels"] = [label for label in BLINKS if blinks and label in cued]
     if blinks:
-        model.channels = list(dict.fromkeys([*model.channels, *blinks["channels"]]))
+        blinks["channels"] = [model.add_recorded(name) for name in blinks["channels"]]
         if held_out := blinks.pop("validation", None):
             model.validation["blinks"] = held_out

@@ -17,11 +17,13 @@ from ..protocols.events import Event, of_type
 from ..protocols.settings import Protocol
 from ..study.channels import find_channels
 from ..study.recording import Recording
+from .artefacts import marked
+from .derivation import fit_derivation, varies
 from .flashes import train_flashes
 from .flicker import described, train_flicker
 from .hybrid import train_hybrid
 from .movement import train_movement
-from .rhythms import train_rhythms
+from .rhythms import add_blinks, train_rhythms
 
 log = logging.getLogger(__name__)
 
@@ -43,26 +45,43 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
     if not recordings:
         raise UserError("There is no recording to train on; make one with `bciloop calibrate`.")
     settings = {**recipe.settings, **decoding.model_dump(include=decoding.for_training)}
-    if decoding.channels and "region" in settings:  # named channels are used as they are
+    named = decoding.montage or decoding.channels
+    if named and "region" in settings:  # named channels are used as they are
         settings["region"] = "all"
     if decoding.family == "flicker":
-        settings |= {"region": "all" if decoding.channels else "visual", "targets": described(protocol)}
+        settings |= {"region": "all" if named else "visual", "targets": described(protocol)}
+    derived = [marked(recording, protocol.artefacts) for recording in recordings]
+    channels, derivation = choose_channels([] if decoding.montage else decoding.channels, recordings), None
+    if decoding.montage or decoding.clean != "none":
+        derivation = fit_derivation(protocol, recordings, channels)
+        derived = [derivation.apply(recording) for recording in derived]
+        channels = choose_channels([], derived)
     model = Model(
         family=decoding.family,
         decoder=decoding.name,
-        channels=choose_channels(decoding.channels, recordings),
+        channels=channels,
         sfreq=float(recordings[0].sfreq),
         settings=settings,
         options=decoding.options(),
         estimators={},
         provenance=provenance(protocol, recordings),
     )
-    TRAINERS[model.family](model, recipe, recordings)
+    TRAINERS[model.family](model, recipe, derived)
+    if derivation:
+        derivation.freeze(model, decoding)
+    if model.family == "rhythm":
+        add_blinks(model, recordings)
     return model
 
 
 def suits(model: Model, protocol: Protocol) -> bool:
-    """Whether `model` was trained for this protocol's use: as a switch, or for so many commands."""
+    """Whether `model` was trained for this protocol's use: as a switch, or for so many commands.
+
+    A montage or a cleaning that the protocol asks for must be the model's too.
+    """
+    asked = protocol.decoder.model_dump(include={"montage", "clean"})
+    if any(value not in ([], "none", model.derivation.get(key)) for key, value in asked.items()):
+        return False
     wanted = protocol.decoder.model_dump(include={"command", "commands"})
     return all((model.settings.get(key) or None) == (value or None) for key, value in wanted.items())
 
@@ -90,7 +109,7 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
     if model.family in SELF_PACED and not played:
         model = replace(model, options={**model.options, "self_paced": self_paced})
     events = [] if self_paced and not played else recording.events
-    return listener_for(model, recording.sfreq).replay(recording.pick(model.channels), events)
+    return listener_for(model, recording.sfreq).replay(recording.pick(model.inputs), events)
 
 
 def choose_channels(wanted: Sequence[str], recordings: Sequence[Recording]) -> list[str]:
@@ -106,17 +125,12 @@ def choose_channels(wanted: Sequence[str], recordings: Sequence[Recording]) -> l
             "The recordings have no EEG channel in common; train on recordings from one cap, "
             "or name the channels with --set decoder.channels=NAME,NAME."
         )
-    live = np.all([_varies(recording, names) for recording in recordings], axis=0)
+    live = np.all([varies(recording, names) for recording in recordings], axis=0)
     if not live.any():
         raise UserError("Every channel is flat in a recording; check the amplifier and record again.")
-    if flat := [name for name, varies in zip(names, live, strict=True) if not varies]:
+    if flat := [name for name, moves in zip(names, live, strict=True) if not moves]:
         log.warning("Training without %s: flat signal. Check the contact of the cap.", ", ".join(flat))
     return [name for name in names if name not in flat]
-
-
-def _varies(recording: Recording, names: Sequence[str]) -> list[bool]:
-    rows = (recording.data[row] for row in find_channels(names, recording.channels, recording.name))
-    return [np.fmax.reduce(row, initial=-np.inf) > np.fmin.reduce(row, initial=np.inf) for row in rows]
 
 
 def provenance(protocol: Protocol, recordings: Sequence[Recording]) -> dict[str, Any]:

@@ -31,8 +31,9 @@ def ica_cleaning(
     peaks = [int(np.abs(pattern).argmax()) for pattern in mixing.T]
     kinds = {}
     for index in map(int, np.argsort(-np.linalg.norm(mixing, axis=0))):
-        frontal = channels is not None and re.fullmatch(NEAR_EYES, channels[peaks[index]].lower())
-        if kind := artefact_kind(unmixing[index] @ X, sfreq, near_eyes=bool(frontal)):
+        electrodes = [] if channels is None else channels[peaks[index]].lower().split("-")
+        frontal = any(re.fullmatch(NEAR_EYES, name) for name in electrodes)
+        if kind := artefact_kind(unmixing[index] @ X, sfreq, near_eyes=frontal):
             kinds[index] = kind
     removed = list(kinds)[: len(unmixing) // 3]
     cleaning = np.eye(X.shape[1]) - mixing[:, removed] @ unmixing[removed]

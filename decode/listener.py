@@ -14,7 +14,7 @@ HIDDEN = ("label", "frequency", "phase", "code")  # the columns of a trial that 
 
 
 class Listener(ABC):
-    """Takes a model's channels in chunks of any size and returns decisions, whatever the chunking.
+    """Takes a model's `inputs` in chunks of any size and returns decisions, whatever the chunking.
 
     Times are seconds from the first sample. A decision's onset is when its last needed sample was taken.
     """
@@ -33,8 +33,8 @@ class Listener(ABC):
             self._mark(replace(event, label=None, extra=extra))
 
     def push(self, samples: np.ndarray) -> list[Event]:
-        """Add (n_channels, n_times) samples in volts, NaN in a gap, and return the decisions now due."""
-        step = round(self.sfreq)
+        """Add (n_inputs, n_times) samples in volts, NaN in a gap, and return the decisions now due."""
+        step, samples = round(self.sfreq), self.model.derive(samples)
         starts = range(0, max(samples.shape[1], 1), step)
         return [event for start in starts for event in self._push(samples[:, start : start + step])]
 
@@ -50,7 +50,7 @@ class Listener(ABC):
 
     @abstractmethod
     def _push(self, samples: np.ndarray) -> list[Event]:
-        """Take at most a second of samples, perhaps none."""
+        """Take at most a second of the model's `channels`, perhaps none."""
 
     @abstractmethod
     def finish(self) -> list[Event]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
@@ -23,13 +24,35 @@ HEADER = "model.json"
 class Model:
     family: str  # which kind of listener runs it
     decoder: str  # its name in the table of decoders
-    channels: list[str]
+    channels: list[str]  # that it decodes from; see `inputs`
     sfreq: float  # of the training data
     settings: dict[str, Any]  # fixed by training: filters, windows, scales
     options: dict[str, Any]  # defaults that a run may change: stopping, thresholds
     estimators: dict[str, Decoder]
     validation: dict[str, Any] = field(default_factory=dict)  # held-out results
     provenance: dict[str, Any] = field(default_factory=dict)  # where the training data came from
+    derivation: dict[str, Any] = field(default_factory=dict)  # a `matrix` that makes `channels` of `inputs`
+
+    @property
+    def inputs(self) -> list[str]:
+        """The recorded channels that it needs."""
+        return self.derivation.get("inputs", self.channels)
+
+    def derive(self, samples: np.ndarray) -> np.ndarray:
+        """Its `channels`, from (n_inputs, n_times) samples."""
+        return mixed(self.derivation["matrix"], samples) if self.derivation else samples
+
+    def add_recorded(self, name: str) -> str:
+        """Have a recorded channel among `channels`, untouched by any cleaning, and return its name there."""
+        if not self.derivation:
+            self.channels = list(dict.fromkeys([*self.channels, name]))
+            return name
+        inputs = list(dict.fromkeys([*self.inputs, name]))
+        matrix = np.pad(self.derivation["matrix"], [(0, 1), (0, len(inputs) - len(self.inputs))])
+        matrix[-1, inputs.index(name)] = 1
+        self.derivation = {**self.derivation, "inputs": inputs, "matrix": matrix}
+        self.channels = [*self.channels, f"{name} (as recorded)"]
+        return self.channels[-1]
 
     def save(self, path: str | Path) -> None:
         arrays: dict[str, Any] = {}
@@ -65,6 +88,11 @@ class Model:
             raise UserError(
                 f"{path} is damaged or not a bciloop model; make it again with `bciloop train`."
             ) from None
+
+
+def mixed(matrix: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """`matrix` @ `samples`, rounded alike in chunks of any size. A NaN spreads only where it has weight."""
+    return np.asarray(sparse.csr_array(matrix) @ samples)
 
 
 def _members(path: Path) -> dict[str, bytes]:

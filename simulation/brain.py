@@ -11,6 +11,8 @@ from .head import Head
 SOURCES = 48
 BACKGROUND, LOCAL, SENSOR, DRIFT, ALPHA, MAINS = 9.0, 2.5, 1.0, 12.0, 6.0, 2.0  # root mean squares
 MAINS_HZ = 50.0
+TONE, FROWN = 10.0, 80.0  # the forehead's muscle at rest, and at the height of a frown
+FROWN_INTERVAL = 30.0  # mean seconds
 
 
 class Noise:
@@ -95,7 +97,16 @@ class Brain:
                 + self._hum * np.sin(2 * np.pi * MAINS_HZ * (made + np.arange(block)) / self.sfreq)
                 + self._offsets
             )
+            if self.head.over_muscle.any():
+                ongoing += self._muscle(block)
             self._future = np.hstack([self._future, ongoing])
+
+    def _muscle(self, n_times: int) -> np.ndarray:
+        """The forehead's tone, and now and then a frown as long as this block, which the EEG picks up too."""
+        tone, frown = self._rng.standard_normal((2, n_times))
+        frowning = self._rng.random() < n_times / self.sfreq / FROWN_INTERVAL
+        spread = FROWN * frowning * self.head.pattern("BrowEMG", 0.04)
+        return TONE * np.outer(self.head.over_muscle, tone) + np.outer(spread, frown * np.hanning(n_times))
 
 
 def bump(peak: float, width: float, height: float) -> Callable[[np.ndarray], np.ndarray]:

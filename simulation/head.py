@@ -12,6 +12,7 @@ EYES = {
     "veog": (0.03, 0.10, -0.01),
     "heog": (0.065, 0.065, -0.04),
 }  # metres, beside the template's electrodes
+BROW = {"browemg": (0.03, 0.095, 0.025)}  # over the right frontalis muscle
 
 
 class Head:
@@ -22,10 +23,13 @@ class Head:
 
         template = make_standard_montage(MONTAGE).get_positions()["ch_pos"]
         self._sites = {name.lower(): np.array(place) for name, place in {**template, **EYES}.items()}
+        self._brain_sites = sorted(self._sites)
+        self._sites |= {name: np.array(place) for name, place in BROW.items()}
+        self.over_muscle = np.array([name.lower() in BROW for name in channels])
         if unknown := [name for name in channels if name.lower() not in self._sites]:
             raise UserError(
                 f"The virtual participant has no electrode {', '.join(unknown)}; "
-                "give participant.channels 10-05 names, VEOG or HEOG."
+                "give participant.channels 10-05 names, VEOG, HEOG or BrowEMG."
             )
         self._electrodes = np.array([self._sites[name.lower()] for name in channels])
         self._person = person
@@ -42,6 +46,6 @@ class Head:
     def scattered(self, count: int) -> np.ndarray:
         """(n_channels, count) patterns of sources all over the head, with unit power at each electrode."""
         rng = self.trait("background")
-        sites = rng.choice(sorted(self._sites), count, replace=False)
+        sites = rng.choice(self._brain_sites, count, replace=False)
         patterns = np.stack([self.pattern(site, rng.uniform(0.03, 0.08)) for site in sites], axis=1)
         return patterns / np.linalg.norm(patterns, axis=1, keepdims=True)
