@@ -1,7 +1,8 @@
-"""Marking eye and muscle artefacts during a run, for the file."""
+"""Marking eye and muscle artefacts during a run: stamped samples in, stamped spans out."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -17,24 +18,22 @@ log = logging.getLogger(__name__)
 class LiveMonitor:
     """Places samples just as reading the recording will, so that `train` finds the same spans."""
 
-    def __init__(self, settings: Artefacts, header: Header, mark: Callable[[Event], object]) -> None:
-        self._monitors = monitors(settings, header.channels(), header.sfreq, f"the stream {header.name!r}")
+    def __init__(self, settings: Mapping[str, Any], header_xml: str) -> None:
+        header = Header.parse(header_xml)
+        self._monitors = monitors(Artefacts(**settings), header.channels(), header.sfreq, "the stream")
         self._scales = header.scales(np.empty((len(header.labels), 0)))[:, np.newaxis]
-        self._timeline, self._mark = Timeline(header.sfreq), mark
+        self._timeline = Timeline(header.sfreq)
 
-    def see(self, samples: np.ndarray, stamps: np.ndarray, *, last: bool = False) -> None:
-        """Take (n_times, n_channels) samples as sent. With `last`, mark the spans still open."""
-        spans: list[Event] = []
+    def push(self, samples: np.ndarray, stamps: np.ndarray, *, last: bool = False) -> list[Event]:
+        """Take (n_times, n_channels) samples as sent. With `last`, end the open spans. Never raises."""
+        if not self._monitors:
+            return []
         try:
-            if self._monitors:
-                volts = self._timeline.push(samples.T * self._scales, stamps, last=last)
-                for monitor in self._monitors:
-                    spans += monitor.push(volts) + (monitor.finish() if last else [])
+            volts = self._timeline.push(samples.T * self._scales, stamps, last=last)
+            spans = [span for monitor in self._monitors for span in monitor.push(volts)]
+            spans += [span for monitor in self._monitors if last for span in monitor.finish()]
+            return [span.at(self._timeline.stamp(span.onset)) for span in spans]
         except Exception:  # the recording matters more
             self._monitors = []
             log.exception("Artefacts are no longer marked; the recording goes on.")
-        for span in spans:
-            self._mark(span.at(self._timeline.stamp(span.onset)))
-
-    def finish(self) -> None:
-        self.see(np.empty((0, len(self._scales))), np.empty(0), last=True)
+            return []

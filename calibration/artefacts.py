@@ -48,11 +48,11 @@ def marked(recording: Recording, settings: Artefacts) -> Recording:
     return replace(recording, events=events)
 
 
-def unspoilt(recording: Recording, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+def unspoilt(recording: Recording, starts: np.ndarray | float, stops: np.ndarray | float) -> np.ndarray:
     """Whether each stretch, in seconds, is clear of every span of either kind."""
     spans = [event for event in recording.events if event.trial_type in (BAD_EOG, BAD_EMG)]
     begun = np.searchsorted(np.sort([span.onset for span in spans]), stops, "left")
-    return begun <= np.searchsorted(np.sort([span.end for span in spans]), starts, "right")
+    return np.asarray(begun <= np.searchsorted(np.sort([span.end for span in spans]), starts, "right"))
 
 
 def learnable(
