@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...protocols.language import lexicon
 from ...protocols.section import Count, PositiveSeconds, Seconds, Section, Share
 from ...protocols.settings import FlashDecoding, Protocol, Stimulus
 from ...stimuli_assets import FACE
 from ..flashing import Flashing
 from ..stimuli import stimulus
-from .language import lexicon
 
 SPACE, BACKSPACE = "_", "DEL"
 
@@ -109,26 +109,35 @@ class Timing(Section):
     """Count the feedback, and any wait for it, as part of the time to find the next letter."""
 
 
-class Settings(Protocol):
+class FlashProtocol(Protocol):
+    """Any protocol whose choices flash as the speller's do."""
+
     decoder: FlashDecoding = FlashDecoding()  # pyright: ignore[reportIncompatibleVariableOverride]
-    grid: Grid = Grid()
     flash: Flash = Flash()
     timing: Timing = Timing()
-    calibration: Calibration = Calibration()
-    play: Play = Play()
-    writing: Writing = Writing()
 
     def stimuli(self, mode: str) -> dict[str, Stimulus]:
         pictures = [] if self.flash.style == "plain" else self.flash.pictures or [FACE]
         return {f"flash {number}": stimulus(path) for number, path in enumerate(pictures, 1)}
 
     def check_files(self) -> None:
-        from ..fonts import check_font
         from ..pictures import load_picture
 
-        check_font(self.grid.font)
         for path in self.flash.pictures:
             load_picture(path)
+
+
+class Settings(FlashProtocol):
+    grid: Grid = Grid()
+    calibration: Calibration = Calibration()
+    play: Play = Play()
+    writing: Writing = Writing()
+
+    def check_files(self) -> None:
+        from ..fonts import check_font
+
+        check_font(self.grid.font)
+        super().check_files()
         if self.writing.language:
             lexicon(self.writing.language, self.grid.symbols, SPACE)
 

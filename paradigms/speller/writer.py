@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .language import lexicon
+from ...protocols.language import lexicon
 from .settings import BACKSPACE, SPACE, Settings
 
 UNLISTED = 0.15  # the share of the prior that is spread evenly, for names and codes

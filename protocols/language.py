@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...protocols.errors import UserError
+from .errors import UserError
 
 WORDS = 50_000  # the commonest are kept
 AFTER_ALL = chr(sys.maxunicode)
