@@ -48,7 +48,8 @@ KINDS = {
         "Sensory-event, Visual-presentation, Feedback, {label}",
     ),
     "response": Kind(
-        "The participant pressed a key, or answered this row's question; the label says how.",
+        "The participant pressed a key, began a movement, or answered this row's question; the label says "
+        "how.",
         "Agent-action, Participant-response, {label}",
     ),
     "intent": Kind(
@@ -111,6 +112,18 @@ KINDS = {
     "collision": Kind(
         "The wheelchair ran into a wall or furniture.",
         "Sensory-event, Visual-presentation, Feedback, (Vehicle, Halt)",
+    ),
+    "bounce": Kind(
+        "The ball that the participant was watching bounced off an edge of the screen.",
+        "Sensory-event, Visual-presentation, Task-activity, (Circle, Move)",
+    ),
+    "letter": Kind(
+        "The word game's falling letter appeared, or moved to this row's place.",
+        "Sensory-event, Visual-presentation, Task-activity, Letter, {label}",
+    ),
+    "word": Kind(
+        "The word game found a word, which lit up and vanished.",
+        "Sensory-event, Visual-presentation, Feedback, Word, {label}",
     ),
     "score": Kind("The run's score so far.", "Sensory-event, Visual-presentation, Feedback, {score}"),
     "game_over": Kind("The game ended.", "Sensory-event, Visual-presentation, Feedback, (Play, Halt)"),
@@ -186,7 +199,7 @@ COLUMNS = {
         "On a trial, cue or offer, what the participant was asked for; on a decision, feedback or command, "
         "the decoder's answer; on a response, the participant's; on an intent, what the virtual participant "
         "meant; on a piece or landing, the piece; on an assist, the kind of help; on a goal or arrival, the "
-        "place; on a course, whether shared control helped; on a gate, its new state."
+        "place; on a course, whether shared control helped; on a gate, its new state; on a letter or word, that text."
     ),
     "confidence": Column("On a decision or command, how sure the decoder was, from 0 to 1.", numeric=True),
     "items": Column(
@@ -268,7 +281,8 @@ COLUMNS = {
     "shares": Column("On a meter, the probability of each of its items, separated by spaces."),
     "score": Column(
         "In Tetris, the layers cleared. In the Screen Game, the standard deviation of the commands' "
-        "percentages, lower being better. With the wheelchair, the goals reached.",
+        "percentages, lower being better. With the wheelchair, the goals reached. In the word game, "
+        "10 for each letter of a word from its third on.",
         numeric=True,
         hed="(Parameter-label/score, Parameter-value/#)",
     ),
@@ -278,7 +292,10 @@ COLUMNS = {
     "well": Column("The well's width, depth and height, in cubes."),
     "cells": Column("The piece's cubes as x,y,z, separated by spaces."),
     "stack": Column("The well's layers from the floor up, each as rows of # and . between slashes."),
-    "next": Column("The piece that is announced to come next."),
+    "board": Column("The word game's rows from the top, between slashes, with . for an empty place."),
+    "column": Column("The falling letter's column, from 0 at the left.", numeric=True),
+    "row": Column("The falling letter's row, from 0 at the top.", numeric=True),
+    "next": Column("The piece or letter that is announced to come next."),
     "effect": Column(
         "What a command did in the game.",
         levels={

@@ -91,6 +91,9 @@ def _meaning(label: str, protocol: Mapping[str, Any]) -> str:
         return ": ".join(filter(None, (task.get("name"), task.get("instruction")))) + "."
     if label == "rest" and protocol.get("paradigm") == "flicker":
         return "No key: looking at the cross."
+    if protocol.get("paradigm") in ("flexion", "words"):
+        known = {"movement": "A brief movement of the right hand.", "rest": "Watching, with no movement."}
+        return known.get(label, f"The letter or word {label}.")
     if protocol.get("paradigm") == "tetris":
         return f"The piece, key or kind of help named {label}."
     return {"_": "The space.", "DEL": "Backspace.", "<": "Backspace."}.get(label, f"The choice {label}.")

@@ -38,6 +38,10 @@ Written by bciloop through MNE-BIDS (Appelhoff et al. 2019, doi:10.21105/joss.01
 """
 
 EPOCHS = {
+    "flexion": "Cut epochs at the `response` rows, which mark each movement's onset. A `trial` labelled "
+    "`rest` is a run of ball counting, with no movement.",
+    "words": "Cut epochs at the `response` rows, which mark each movement's onset. A `trial` labelled `rest` "
+    "is a part of a game that was only watched. `letter` rows let you replay each game.",
     "hex": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the cued disc lit up. A disc is "
     "labelled by the keys that it held, run together, and the empty one by `BACK`.",
     "rsvp": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the cued symbol was shown, and "

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from .procedure_movement import INSTRUCTIONS, flexion, word_game
+
 Table = Mapping[str, Any]
 
 PHASES = ("blank", "fixation", "beep", "cue", "wait", "task", "stop")
@@ -37,6 +39,7 @@ def procedure(protocol: Table) -> dict[str, str]:
     """The `design`, and how a `calibrate` and a `play` run went. Empty for settings of another form."""
     tell = {"speller": _speller, "flicker": _flicker, "cued": _cued, "tetris": _cued, "hybrid": _hybrid}
     tell["objects"] = _objects
+    tell |= {"flexion": flexion, "words": word_game}
     tell |= {"hex": _serial, "rsvp": _serial}
     with suppress(LookupError, TypeError):
         return tell[protocol["paradigm"]](protocol)
@@ -52,6 +55,8 @@ def instructions(protocol: Table) -> str:
                     "Look at the framed letter, or in free spelling at the one that you want, and count "
                     "silently each time it flashes. Sit still, and try to blink between letters."
                 )
+            case "flexion" | "words":
+                return INSTRUCTIONS[protocol["paradigm"]]
             case "hybrid":
                 return (
                     "Arrow up: look at the top centre button, and count its flashes silently. Arrow right: "
