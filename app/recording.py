@@ -10,13 +10,15 @@ from typing import Any
 
 from ..acquisition.headers import VIRTUAL_EEG
 from ..acquisition.inlets import own
+from ..acquisition.senders import destination
 from ..decode.model import Model
 from ..protocols.errors import UserError
+from ..protocols.output import Output
 from ..protocols.settings import Protocol
 from ..study.channels import find_channels
 from ..study.folder import Run, Study
 from ..study.header import Header
-from .checks import eeg_columns, probe_amplifier, require_disk, virtual_header
+from .checks import eeg_columns, probe_amplifier, require_channels, require_disk, virtual_header
 from .coach import Coach
 from .control import Board
 from .fast import run_fast
@@ -35,6 +37,29 @@ def connect(protocol: Protocol, sitting: Sitting) -> tuple[str, Header]:
     return ("", virtual_header(protocol)) if sitting.simulate else probe_amplifier(sitting.source)
 
 
+def check_output(protocol: Protocol, sitting: Sitting, *, simulated: bool) -> Output | None:
+    """Where play's commands will go, if anywhere."""
+    if protocol.output.via == "none":
+        return None
+    if sitting.fast:
+        raise UserError(
+            "--fast has no real time in which to send commands; leave it out, or set output.via=none."
+        )
+    return destination(protocol.output, simulated=simulated)
+
+
+def _output(protocol: Protocol, sitting: Sitting, header: Header, model: Model) -> dict[str, Any]:
+    if not (settings := check_output(protocol, sitting, simulated=header.simulated)):
+        return {}
+    if settings.via == "osc":
+        log.info("Commands go by OSC to %s, port %d.", settings.host, settings.port)
+    else:
+        log.info("Commands go to the LSL stream %r.", settings.stream)
+    decoded = find_channels(model.channels, header.channels(), f"the stream {header.name!r}")
+    channels = [channel for channel in eeg_columns(header) if channel[1] in decoded]
+    return {"settings": settings.model_dump(), "sends": protocol.sends, "channels": channels}
+
+
 def record(
     protocol: Protocol,
     sitting: Sitting,
@@ -46,13 +71,10 @@ def record(
     """Play with `model`, or calibrate without one. A model that has no file yet is kept with the run."""
     study, (query, header) = Study(sitting.study), amplifier
     require_disk(study.root, header)
-    find_channels(
-        model.channels if model else protocol.decoder.channels,
-        header.channels(),
-        f"the stream {header.name!r}",
-    )
+    require_channels(protocol, model, header)
     if model and model.provenance.get("simulated") and not header.simulated:
         log.warning("This model was trained on simulated EEG, so it will not work for a real participant.")
+    output = _output(protocol, sitting, header, model) if model else {}
 
     mode = "play" if model else "calibrate"
     about = {"mode": mode, "seed": sitting.seed, "simulated": header.simulated, **(extra or {})}
@@ -81,6 +103,7 @@ def record(
         watched=eeg_columns(header),
         sfreq=header.sfreq,
         timing=timing,
+        output=output,
         peers=[] if sitting.simulate else list(sitting.source.peers),
     )
     with _tidying(run), _logging_to(run.log), Board(run) as board, Coach(run, board) as coach:

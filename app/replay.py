@@ -34,7 +34,7 @@ def replay(
     if out:
         check_output(out, "decisions")
     if model:
-        find_channels(Model.load(model).channels, recording.channels, recording.name)
+        find_channels(Model.load(model).inputs, recording.channels, recording.name)
     confine(source.peers, strict=bool(model))
     token = Job().token
     names, kinds = zip(*((channel.name, channel.kind) for channel in recording.channels), strict=True)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..calibration.derivation import montage_of
 from ..calibration.flicker import untrained_model
 from ..calibration.outcome import outcome
 from ..decode.model import Model
@@ -33,7 +34,7 @@ from .parts import (
     train_on,
     unfinished,
 )
-from .recording import connect, record
+from .recording import check_output, connect, record
 from .reuse import check_earlier, mention_reuse
 
 log = logging.getLogger(__name__)
@@ -110,11 +111,16 @@ def play(
         rules_class(protocol)(protocol, "play", seed=0, classes=classes).step(Frame(0.0))
     amplifier = _, header = connect(protocol, sitting)
     if not trained:
-        cap = header.channels()
-        named = dict.fromkeys(find_channels(protocol.decoder.channels, cap, f"the stream {header.name!r}"))
+        cap, source = header.channels(), f"the stream {header.name!r}"
+        montage = montage_of(protocol.decoder, cap, source)
+        named = dict.fromkeys(
+            find_channels([] if montage.weights else protocol.decoder.channels, cap, source)
+        )
         channels = [cap[row].name for row in named] or [each.name for each in cap if each.kind == "eeg"]
-        if not (trained := untrained_model(protocol, channels, header.sfreq)):
+        if not (trained := untrained_model(protocol, list(montage.weights) or channels, header.sfreq)):
             raise no_model(protocol, sitting)
+        if montage.weights:
+            montage.freeze(trained, protocol.decoder)
         log.info("Subject %s has no model for %s, so this plays without one.", sitting.subject, protocol.name)
     run = record(protocol, sitting, amplifier, trained, path)
     recording = read_recording(run.recording)
@@ -135,6 +141,7 @@ def demo(choice: Choice, sitting: Sitting) -> dict[str, Any]:
     cuts = cuts if isinstance(cuts, dict) else {}
     protocol = choice.load(short=not sitting.fast or "oversized" in cuts)
     sitting = _settled(replace(sitting, simulate=True))
+    check_output(protocol, sitting, simulated=True)
     skipped = not sitting.fast and ("calibration" not in cuts or "oversized" in cuts)
     if skipped:
         log.info("This calibration takes too long to watch, so it runs on a virtual clock.")

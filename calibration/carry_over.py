@@ -42,7 +42,7 @@ def carry_over(
     past = [_on_channels(each, working) for each in past]
     if named := [name for name in protocol.decoder.channels if name in working]:
         protocol = _with_decoder(protocol, channels=named)
-    if lost := ", ".join(name for name in earlier.channels if name not in working):
+    if lost := ", ".join(name for name in earlier.inputs if name not in working):
         if not past:
             raise UserError(
                 f"The earlier model needs {lost}, and its recordings are gone; calibrate in full."

@@ -25,6 +25,7 @@ from ..protocols.events import IDLE, Event, of_type
 from ..protocols.flicker import Target
 from ..protocols.settings import Protocol
 from ..study.recording import Recording
+from .artefacts import learnable, tell_left_out, unspoilt
 from .cutting import timed_trials
 from .metrics import USABLE, summarise
 
@@ -95,9 +96,9 @@ def untrained_model(protocol: Protocol, channels: list[str], sfreq: float) -> Mo
         return None
     recipe = check_decoder(decoding.family, decoding.name)
     kind = FilterBankCCA() if decoding.name == "auto" else recipe.estimator
-    if not isinstance(kind, Detector):
+    if not isinstance(kind, Detector) or decoding.clean != "none":
         return None
-    channels = list(channels) if decoding.channels else visual(channels)
+    channels = list(channels) if decoding.channels or decoding.montage else visual(channels)
     settings = {**recipe.settings, **front_end_settings(targets, sfreq), "targets": targets}
     settings |= {"channels": channels, "earliest": 0.8, "seconds": 4.0}
     paced = _detector(kind, settings)
@@ -173,8 +174,8 @@ def labelled_trials(recording: Recording) -> list[Event]:
 
 def cut_trials(
     settings: Mapping[str, Any], recordings: Sequence[Recording], runs: Sequence[Sequence[Event]]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The trials as the listener would read them, all of one length, and their labels."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The trials as the listener would read them, all of one length; their labels; and which are unspoilt."""
     lengths = np.array([samples_within(settings, trial.duration) for run in runs for trial in run])
     length = int(lengths[lengths >= min(0.9 * np.quantile(lengths, 0.25), lengths.max())].min())
     if length < FEWEST:
@@ -182,6 +183,7 @@ def cut_trials(
             "The trials are too short to hold a response; give them a `duration` of 0.3 s or more."
         )
     offsets, epochs, kept = settings["delay"] + np.arange(length) / settings["rate"], [], []
+    clean = []
     for recording, run in zip(recordings, runs, strict=True):
         filtered = FrontEnd(settings, recording.sfreq)(recording.pick(settings["channels"]))
         for trial in run:
@@ -189,6 +191,7 @@ def cut_trials(
             if samples_within(settings, trial.duration) >= length and np.isfinite(epoch).all():
                 epochs.append(epoch.reshape(len(settings["bands"]), -1, length))
                 kept.append(trial)
+                clean.append(unspoilt(recording, trial.onset + offsets[0], trial.onset + offsets[-1]))
     y, dropped = (
         np.array([each.label for each in kept]),
         np.array([each.extra["dropped"] for each in kept], bool),
@@ -199,7 +202,7 @@ def cut_trials(
         used &= y != IDLE
     if not used.all():
         log.info("Training without %d trials that dropped a frame or stand alone.", np.sum(~used))
-    return np.array(epochs)[used], y[used]
+    return np.array(epochs)[used], y[used], np.array(clean, bool)[used]
 
 
 def train_flicker(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:
@@ -209,18 +212,22 @@ def train_flicker(model: Model, recipe: Recipe, recordings: Sequence[Recording])
     model.channels = visual(model.channels) if settings["region"] == "visual" else model.channels
     settings |= front_end_settings(targets, min(recording.sfreq for recording in recordings))
     settings |= {"targets": targets, "channels": model.channels, "earliest": 0.3}
-    X, y = cut_trials(settings, recordings, runs)
+    X, y, clean = cut_trials(settings, recordings, runs)
     _check_labels(y)
     settings["seconds"] = settings["delay"] + X.shape[-1] / settings["rate"]
     estimator = recipe.estimator
     blend = estimator.fresh() if isinstance(estimator, FlickerBlend) else FlickerBlend((estimator,), False)
     blend.set_params(targets=targets, sfreq=settings["rate"], delay=settings["delay"])
     _check_enough(model.decoder, blend, y)
-    odds = blend.fit_held_out(X, y)
+    used = learnable(clean, y, least=2)
+    odds = blend.fit_held_out(X[used], y[used])
+    if len(spoilt := X[~used]):  # no fit has seen these, so the final blend can be tested on them
+        odds = np.hstack([odds, [blend.decision_function(spoilt[..., :length]) for length in blend.lengths_]])
     model.estimators["flicker"] = blend
-    if paced := _paced(blend, settings, X, y):
+    if paced := _paced(blend, settings, X[used], y[used]):
         model.estimators["paced"] = paced
-    model.validation = _validation(model, blend, odds, y)
+    model.validation = _validation(model, blend, odds, np.append(y[used], y[~used]))
+    tell_left_out(model, clean, used, "trials")
 
 
 def _check_labels(y: np.ndarray) -> None:

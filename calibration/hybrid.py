@@ -16,6 +16,7 @@ from ..decode.table import Recipe
 from ..protocols.errors import UserError
 from ..protocols.events import of_type
 from ..study.recording import Recording
+from .artefacts import learnable, tell_left_out, unspoilt
 from .metrics import USABLE, summarise
 
 FOLDS = 5
@@ -33,31 +34,39 @@ def train_hybrid(model: Model, recipe: Recipe, recordings: Sequence[Recording]) 
             "the events so."
         )
     model.settings["button"] = buttons.pop()
-    trials = [trial for recording in recordings for trial in cut_trials(model, recording)]
-    counts = Counter(label for _, label in trials)
+    trials = [trial for recording in recordings for trial in _cut(model, recording)]
+    counts = Counter(label for _, label, _ in trials)
     if counts[rarer := min(tasks, key=counts.__getitem__)] < FEWEST:
         raise UserError(
             f"Training needs at least {FEWEST} whole trials of each task, and found {counts[rarer]} of "
             f"{rarer}; record a longer calibration."
         )
-    X, y = (np.array(column) for column in zip(*trials, strict=True))
+    X, y, clean = (np.array(column) for column in zip(*trials, strict=True))
     second, scores = y == tasks[1], np.empty(len(y))
     for train, test in stratified_folds(second, FOLDS):
-        scores[test] = recipe.estimator.fresh().fit(X[train], y[train]).decision_function(X[test])
+        used = learnable(clean[train], y[train])
+        scores[test] = recipe.estimator.fresh().fit(X[train][used], y[train][used]).decision_function(X[test])
     right = (scores > 0) == second
     summary = summarise(right.sum(), len(y), max(counts.values()) / len(y))
-    model.estimators["hybrid"] = recipe.estimator.fresh().fit(X, y)
-    model.settings["mean"] = X.mean(axis=0).tolist()
+    used = learnable(clean, y)
+    model.estimators["hybrid"] = recipe.estimator.fresh().fit(X[used], y[used])
+    model.settings["mean"] = X[used].mean(axis=0).tolist()
     model.validation = {
         **summary,
         "verdict": _verdict(summary),
         "auc": float(roc_auc_score(second, scores)),
         "by_task": {task: [int(right[y == task].sum()), counts[task]] for task in tasks},
     }
+    tell_left_out(model, clean, used, "trials")
 
 
 def cut_trials(model: Model, recording: Recording) -> Iterator[tuple[np.ndarray, str]]:
     """Each labelled trial that has both signals, as the listener would read it, and its label."""
+    return ((matrix, label) for matrix, label, _ in _cut(model, recording))
+
+
+def _cut(model: Model, recording: Recording) -> Iterator[tuple[np.ndarray, str, bool]]:
+    """Also whether eyes and muscles left it unspoilt."""
 
     def read(filtered: np.ndarray, times: np.ndarray) -> np.ndarray:
         return interpolate(filtered, times * recording.sfreq)
@@ -70,7 +79,7 @@ def cut_trials(model: Model, recording: Recording) -> Iterator[tuple[np.ndarray,
         onsets = button_onsets(trial, flashes[trial.trial], model.settings["button"])
         matrix = trial_matrix(model.settings, trial, onsets, slow, motor)
         if trial.label and np.isfinite(matrix).all():
-            yield matrix, trial.label
+            yield matrix, trial.label, bool(unspoilt(recording, trial.onset, trial.end))
 
 
 def _verdict(summary: Mapping[str, Any]) -> str:

@@ -149,6 +149,13 @@ KINDS = {
         "Data-feature, Data-break-marker, Invalid",
     ),
     "BAD_signal": Kind("The signal was poor on this row's channels.", "Data-feature, Data-artifact, Invalid"),
+    "BAD_eog": Kind(
+        "A blink or an eye movement passed the threshold on a watched channel.",
+        "Data-feature, Eye-artifact, Invalid",
+    ),
+    "BAD_emg": Kind(
+        "Muscle activity passed the threshold on a watched channel.", "Data-feature, EMG-artifact, Invalid"
+    ),
     "BAD_interrupted": Kind(
         "A trial that a pause or a quit cut short.", "Experiment-control, Experimental-trial, Halt, Invalid"
     ),

@@ -86,9 +86,10 @@ class Scalp:
     """Draws one value for each channel as a map. Channels without a known position are left out."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        known = _flat_positions()
-        self.rows = [row for row, name in enumerate(names) if name in known]
-        self._points = np.array([known[names[row]] for row in self.rows]).reshape(-1, 2)
+        known, electrodes = _flat_positions(), [name.split("-") for name in names]  # a pair goes midway
+        self.rows = [row for row, own in enumerate(electrodes) if known.keys() >= set(own)]
+        places = [np.mean([known[name] for name in electrodes[row]], axis=0) for row in self.rows]
+        self._points = np.array(places).reshape(-1, 2)
         self.drawable = len(self.rows) >= FEWEST_ON_SCALP
 
     def draw(self, axes: Axes, values: np.ndarray, **colours: Any) -> AxesImage:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...decode.artefacts import BAD_EMG, BAD_EOG
 from ...decode.model import Model
 from ...protocols.events import GAP, INTERRUPTED, of_type
 from ...study.recording import Recording
@@ -21,6 +22,13 @@ def quality(recordings: Sequence[Recording], model: Model | None) -> Html:
     if model and rows:
         every = model.channels == recordings[-1].names()
         rows[-1].append(("Decoded from", "every EEG channel" if every else ", ".join(model.channels)))
+        if removed := model.derivation.get("removed"):
+            method = "ICA removed" if model.derivation["clean"] == "ica" else "regression on"
+            rows[-1].append(("Cleaning", f"{method} {', '.join(removed)}"))
+        if found := model.validation.get("artefacts"):
+            spoilt = f"{found['spoilt']:,} of {found['count']:,} {found['of']}"
+            fate = "left out of training" if found["left_out"] else "too many to leave out of training"
+            rows[-1].append(("Spoilt by artefacts", f"{spoilt}: {fate}, and kept in testing"))
     tables = [
         join(tag("p", tag("b", recording.name)) if recording.path else None, table((), facts))
         for recording, facts in zip(recordings, rows, strict=True)
@@ -66,6 +74,9 @@ def _facts(recording: Recording) -> Iterator[tuple[str, str]]:
     yield "Gaps", f"{len(gaps)}, {sum(gaps):.2f} s in all, the longest {max(gaps):.2f} s" if gaps else "none"
     if interrupted := of_type(events, INTERRUPTED):
         yield "Left out", f"{counted(len(interrupted), 'trial')} cut short by a pause or a quit"
+    for kind, name in ((BAD_EOG, "Eye artefacts"), (BAD_EMG, "Muscle artefacts")):
+        if spans := [span.duration for span in of_type(events, kind)]:
+            yield name, f"{len(spans):,}, over {percent(sum(spans) / recording.duration)} of the time"
     yield "Sampling", f"{recording.sfreq:g} Hz for {recording.duration:.1f} s"
 
 
