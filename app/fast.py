@@ -3,7 +3,15 @@
 from collections import Counter
 from pathlib import Path
 
-from ..acquisition.headers import DECISIONS, INTENTS, MARKERS, VIRTUAL_EEG, eeg_header, marker_header
+from ..acquisition.headers import (
+    ANNOTATIONS,
+    DECISIONS,
+    INTENTS,
+    MARKERS,
+    VIRTUAL_EEG,
+    eeg_header,
+    marker_header,
+)
 from ..acquisition.triggers import TriggerPort
 from ..acquisition.xdf import XdfWriter
 from ..decode.model import Model
@@ -13,6 +21,7 @@ from ..protocols.settings import Triggers
 from ..study.header import Header
 from .job import Job
 from .live import LiveDecoder
+from .monitor import LiveMonitor
 
 START = 1000.0
 CHUNK = 0.045  # the least seconds of EEG that the virtual amplifier sends at once
@@ -26,22 +35,26 @@ class _VirtualLab:
         self._participant = job.participant(START)
         self._decoder = LiveDecoder(Model.load(job.model), Header.parse(header)) if job.model else None
         self._decisions: list[Event] = []
+        self._monitor = LiveMonitor(job.protocol["artefacts"], header)
         self._writer = writer
         self._streams = {VIRTUAL_EEG: writer.add_stream(header)}
         self._streams |= {
-            name: writer.add_stream(marker_header(name)) for name in (MARKERS, DECISIONS, INTENTS)
+            name: writer.add_stream(marker_header(name))
+            for name in (MARKERS, DECISIONS, INTENTS, ANNOTATIONS)
         }
         self._numbers: Counter[str] = Counter()
         for stream in self._streams.values():
             writer.write_clock_offset(stream, START, 0.0)
 
-    def sleep(self, seconds: float) -> None:
+    def sleep(self, seconds: float, *, last: bool = False) -> None:
         self.now += seconds
         if self.now - self._sent_until < CHUNK:
             return
         self._sent_until = self.now
         samples, stamps = self._participant.read(self.now)
         self._writer.write(self._streams[VIRTUAL_EEG], samples, stamps)
+        for span in self._monitor.push(samples, stamps, last=last):
+            self._send(ANNOTATIONS, span)
         for intent in self._participant.take_intents():
             self._send(INTENTS, intent)
         if self._decoder:
@@ -79,4 +92,4 @@ def run_fast(job: Job) -> None:
             about=job.about(),
             delay=job.delay(job.period),
         )
-        lab.sleep(0.2)
+        lab.sleep(0.2, last=True)

@@ -2,7 +2,9 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pylsl import local_clock
@@ -11,12 +13,18 @@ from ..acquisition.headers import DECISIONS, INTENTS, MARKERS, VIRTUAL_EEG, rest
 from ..acquisition.inlets import Inlet, own
 from ..acquisition.outlets import EegOutlet, EventOutlet
 from ..acquisition.recorder import Recorder
+from ..acquisition.switch import PressOutlet
 from ..acquisition.triggers import TriggerPort
 from ..acquisition.watch import Watch
 from ..protocols.errors import UserError
 from ..protocols.events import Event
+from ..protocols.switch import Switch
 from .job import Job
+from .switch import live_switch
 from .worker import Line
+
+if TYPE_CHECKING:
+    from .monitor import LiveMonitor
 
 REPORTED = {"instruction", "trial", "end", "feedback", "score", "break", "pause", "late_frame", "quit"}
 SILENCE = 1.5  # seconds without a sample, after which the amplifier counts as lost
@@ -26,15 +34,18 @@ def participant(job: Job, line: Line) -> None:
     settings = job.protocol["participant"]
     intents = EventOutlet(INTENTS, job.token)
     person = job.participant(local_clock())
+    presses = PressOutlet(job.token) if person.hand.presses else None
     screen = Inlet(own(MARKERS, job.token))
     person.read(local_clock())  # like an amplifier, show up only once the samples flow
-    eeg = EegOutlet(VIRTUAL_EEG, job.token, settings["sfreq"], settings["channels"], simulated=True)
+    eeg = EegOutlet(VIRTUAL_EEG, job.token, settings["sfreq"], person.channels, simulated=True)
     line.say("ready")
     while not line.closed.wait(0.02):
         now = local_clock()  # read first, so that every event before it has been seen
         for event in screen.events():
             person.see(event)
         eeg.push(*person.read(now))
+        if presses:
+            presses.push(person.hand.take_presses(now))
         for intent in person.take_intents():
             intents.push(intent)
 
@@ -59,6 +70,7 @@ def paradigm(job: Job, line: Line) -> None:
     with closing(screen), closing(triggers):
         decisions = Inlet(own(DECISIONS, job.token)).events if job.model else tuple
         rules, about = job.rules(screen.period, screen.vsync), job.about()
+        movements = None if job.measuring else live_switch(_switch(job), job, partial(line.say, "warning"))
         line.ready()
         if (delay := job.delay(screen.period)) is None and job.timing:
             line.say(
@@ -73,6 +85,7 @@ def paradigm(job: Job, line: Line) -> None:
             about=about,
             delay=delay,
             trigger=triggers.send,
+            movements=movements,
         )
     line.say("done")
     line.closed.wait()  # the outlet must outlive its last markers' delivery
@@ -81,6 +94,7 @@ def paradigm(job: Job, line: Line) -> None:
 def recorder(job: Job, line: Line) -> None:
     names = [MARKERS, *([DECISIONS] if job.model else []), *([INTENTS] if job.virtual else [])]
     eeg, markers, *others = _connect(job, names)
+    monitor = _monitor(job, eeg)
     eeg.listen(0.1 if job.virtual else 0.5)
     line.ready()
     eeg.drain()  # drop what came while waiting
@@ -94,6 +108,8 @@ def recorder(job: Job, line: Line) -> None:
             while not line.closed.wait(0.05):
                 samples, stamps = recording.record()[eeg]
                 watch.see(samples, stamps + eeg.offset)
+                for span in monitor.push(samples, stamps + eeg.offset) if monitor else ():
+                    recording.annotate(span)
                 for order, text in line.orders():
                     if order == "note":
                         recording.annotate(Event("note", local_clock(), extra={"text": text}))
@@ -102,11 +118,23 @@ def recorder(job: Job, line: Line) -> None:
                 if lost != (local_clock() - recording.last_heard[eeg] > SILENCE):
                     lost = not lost
                     line.say("lost" if lost else "back")
-            recording.record()
+            samples, stamps = recording.record()[eeg]
+            for span in monitor.push(samples, stamps + eeg.offset, last=True) if monitor else ():
+                recording.annotate(span)
     except OSError as error:
         raise UserError(
             f"Cannot write {job.recording} ({error.strerror}); free some space; the rest is kept."
         ) from None
+
+
+def _monitor(job: Job, eeg: Inlet) -> "LiveMonitor | None":
+    """Its filters are slow to import, so only a run that watches for artefacts has one."""
+    settings = job.protocol.get("artefacts", {})
+    if not (settings.get("eog") or settings.get("emg")):
+        return None
+    from .monitor import LiveMonitor
+
+    return LiveMonitor(settings, restate(eeg.xml, job.labels, job.units))
 
 
 def decoder(job: Job, line: Line) -> None:
@@ -142,6 +170,10 @@ def output(job: Job, line: Line) -> None:
     from .output import serve
 
     serve(job, line, *_connect(job, [MARKERS, DECISIONS]))
+
+
+def _switch(job: Job) -> Switch:
+    return Switch(**job.protocol.get("switch", {"source": "none"}))
 
 
 def _connect(job: Job, names: list[str]) -> list[Inlet]:
