@@ -16,6 +16,7 @@ from ..decode.model import Model
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
 from ..simulation.head import Head
+from ..simulation.participant import virtual_channels
 from ..study.channels import find_channels
 from ..study.header import VOLTS, Header, is_plausible, typical_swing
 from .doctor.disk import check_disk
@@ -63,7 +64,7 @@ def channel_qualities(header: Header, samples: np.ndarray) -> dict[str, ChannelQ
 def virtual_header(protocol: Protocol) -> Header:
     settings = protocol.participant
     Head(settings.electrodes, "")  # refuses unknown electrodes
-    return Header.parse(eeg_header(VIRTUAL_EEG, settings.sfreq, settings.channels, simulated=True))
+    return Header.parse(eeg_header(VIRTUAL_EEG, settings.sfreq, virtual_channels(protocol), simulated=True))
 
 
 def probe_amplifier(source: Source) -> tuple[str, Header]:
