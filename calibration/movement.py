@@ -19,6 +19,7 @@ from ..protocols.errors import UserError
 from ..protocols.events import GAP, IDLE, INTERRUPTED, Event
 from ..protocols.movement import MOVEMENT
 from ..study.recording import Recording
+from .artefacts import learnable, tell_left_out, unspoilt
 from .cutting import FOLDS, fit, stream, window_stops
 from .movement_marks import EARLY, LATE, movements, within
 from .movement_scores import Block, Judge, against_chance
@@ -27,7 +28,7 @@ from .thresholds import rest_warnings, verdict
 log = logging.getLogger(__name__)
 
 FEWEST = 5  # movements
-GUARD = 3.0  # seconds from a movement to the middle of a window that is learnt as rest
+GUARD = 3.0  # seconds from a movement's window to one that is learnt as rest, unless the recipe says
 MOST_REST = 1500  # windows that are learnt from
 STRETCH = 20.0  # seconds that make a group, for an estimator's own folds
 BATCH = 256  # windows that are scored at once
@@ -54,6 +55,8 @@ class _Lessons:
     X: np.ndarray
     labels: np.ndarray  # the movement's own, or rest
     stops: np.ndarray  # on the common clock
+    clean: np.ndarray  # of the windows before any were left out: which eyes and muscles left unspoilt
+    used: np.ndarray  # and which are here
 
     def fit(self, model: Model, estimator: Decoder, rows: np.ndarray, wanted: np.ndarray) -> Decoder:
         """Teach it to tell the `wanted` windows from the others among `rows`."""
@@ -108,6 +111,7 @@ def fit_movement(
         model.estimators[f"movement/{label}"] = lessons.fit(model, estimator, moving, lessons.labels == label)
     settings["classes"] = [*(labels or [MOVEMENT]), IDLE]
     model.validation = _validate(model, blocks)
+    tell_left_out(model, lessons.clean, lessons.used, "windows")
     if notes := getattr(detector, "notes_", None):
         model.validation["notes"] = notes
 
@@ -144,24 +148,27 @@ def cut_windows(model: Model, recording: Recording, stops: np.ndarray) -> np.nda
 def _lessons(model: Model, runs: Sequence[_Run]) -> _Lessons:
     """Every movement and an even sample of rest. Marked artefacts are left out, unless most are spoilt."""
     length, latency = model.settings["window"], model.settings["span"][1]
+    guard = model.settings.get("guard", GUARD)
     pitch = max(sum(run.recording.duration for run in runs) / MOST_REST, 0.25)
     parts = []
     for run in runs:
         grid = np.arange(length, run.recording.duration, pitch)
-        near = [(onset - GUARD, onset + GUARD) for onset in run.onsets]
-        rest = grid[~within(grid - length / 2, near) & ~within(grid, run.spans(AWAY, length))]
+        near = [(stop - guard, stop + guard) for stop in run.onsets + latency]
+        rest = grid[~within(grid, near + run.spans(AWAY, length))]
         stops = np.array([*(mark.onset + latency for mark in run.marks), *rest])
         labels = np.array([*(mark.label for mark in run.marks), *[IDLE] * len(rest)], str)
         order = np.argsort(stops)
         stops, labels = stops[order], labels[order]
         X = cut_windows(model, run.recording, stops)
         whole = np.isfinite(X).all(axis=(1, 2))
-        clean = ~within(stops, run.spans(("BAD",), length))
-        parts.append([each[whole] for each in (X, labels, run.start + stops, clean)])
-    X, labels, stops, clean = (np.concatenate(column) for column in zip(*parts, strict=True))
-    for rows in (labels == IDLE, labels != IDLE):
-        clean[rows] |= clean[rows].sum() < rows.sum() / 2
-    return _Lessons(X[clean], labels[clean], stops[clean])
+        clean = unspoilt(run.recording, stops - length, stops)
+        sound = ~within(stops, run.spans(("BAD",), length)) | ~clean  # under no other kind of bad span
+        parts.append([each[whole] for each in (X, labels, run.start + stops, clean, sound)])
+    X, labels, stops, clean, sound = (np.concatenate(column) for column in zip(*parts, strict=True))
+    used = learnable(clean, labels, least=FEWEST)
+    kept = used.copy()
+    kept[used] = learnable(sound[used], labels[used], least=FEWEST)
+    return _Lessons(X[kept], labels[kept], stops[kept], clean, used)
 
 
 def _listen(model: Model, run: _Run, held_out: Sequence[Decoder], edges: np.ndarray) -> list[Block]:

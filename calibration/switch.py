@@ -16,6 +16,7 @@ from ..decode.windows import ONSET, STEP, trial_weights
 from ..protocols.errors import UserError, suggest
 from ..protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
 from ..study.recording import Recording
+from .artefacts import learnable, tell_left_out, unspoilt
 from .classes import table_summary
 from .cutting import FOLDS, STRIDE, fit, stream, stretch_warnings, timed_trials, window_stops, with_stretches
 from .metrics import summarise
@@ -99,6 +100,7 @@ def train_switch(model: Model, estimator: Decoder, recordings: Sequence[Recordin
         "commands": [{"classes": each.commands, **each.scores(rate)} for each in tried],
         "warnings": _warnings(best, rate),
     }
+    tell_left_out(model, best.clean, best.used, "windows")
     if model.settings["paper_split"]:
         model.validation["optimistic"] = best.optimistic()
 
@@ -203,7 +205,8 @@ class _Attempt:
                 at = np.array(list(kept))
                 parts.append(np.array(list(kept.values())))
                 folds = np.stack([run.folds[np.maximum(at - reach, 0)], run.folds[at]], axis=1)
-                rows.append((run.labels[at], run.groups[at] * len(self.runs) + number, folds))
+                clean = unspoilt(run.recording, run.stops[at] - self.settings["window"], run.stops[at])
+                rows.append((run.labels[at], run.groups[at] * len(self.runs) + number, folds, clean))
                 idle = parts[-1][run.labels[at] == IDLE] if self.settings["recentre"] else []
                 means.append(robust_mean(covariances(np.array(idle))) if len(idle) >= 20 else None)
         if not parts:
@@ -213,8 +216,14 @@ class _Attempt:
             overall = robust_mean(np.array(found))
             self.settings["centre"] = {"mean": overall, "unmark": []}
             parts = [whitening(overall if m is None else m) @ X for X, m in zip(parts, means, strict=True)]
-        y, groups, folds = (np.concatenate(column) for column in zip(*rows, strict=True))
-        return np.concatenate(parts), y, np.unique(groups, return_inverse=True)[1], folds
+        y, groups, folds, self.clean = (np.concatenate(column) for column in zip(*rows, strict=True))
+        self.used = used = learnable(self.clean, y, groups)
+        return (
+            np.concatenate(parts)[used],
+            y[used],
+            np.unique(groups[used], return_inverse=True)[1],
+            folds[used],
+        )
 
     def _listen(self, run: _Run, estimators: dict[int, Decoder]) -> None:
         scorer, raw = Scorer(self.settings), np.full(len(run.stops), np.nan)
