@@ -18,7 +18,8 @@ from ..protocols.errors import UserError
 from .job import Job
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-ENDING_ORDER = ("recorder", "decoder", "paradigm", "participant")  # the recorder drains the others' outlets
+# The stop goes out first, and the recorder drains the others' outlets.
+ENDING_ORDER = ("output", "recorder", "decoder", "paradigm", "participant")
 
 
 class Status(NamedTuple):
@@ -28,7 +29,10 @@ class Status(NamedTuple):
 
 
 class Crew:
-    """Starts a process for each role, in this command's process group, and ends them all on leaving."""
+    """Starts a process for each role, and ends them all on leaving.
+
+    All are in this command's process group but `output`, which must outlive a killed group to send its stop.
+    """
 
     def __init__(self, job: Job, roles: Iterable[str], log_file: Path) -> None:
         self._job, self._log_file = job, log_file
@@ -50,6 +54,7 @@ class Crew:
                 text=True,
                 bufsize=1,
                 env=os.environ | ONE_THREAD,
+                start_new_session=role == "output",
             )
         self._write(role, asdict(self._job))
         self._readers.append(threading.Thread(target=self._read, args=(role,), daemon=True))

@@ -34,6 +34,7 @@ class Job:
     peers: list[str] = field(default_factory=list)
     measuring: bool = False  # flash the photodiode patch instead of running the protocol
     timing: dict[str, float] = field(default_factory=dict)  # the rig's `delay`, at its `refresh_rate`
+    output: dict[str, Any] = field(default_factory=dict)  # its `settings`, `channels` and what it `sends`
     token: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
 
     @property

@@ -25,7 +25,7 @@ RECONNECT = 3.0  # seconds for the other processes to find a restarted decoder's
 
 def run_live(job: Job, log_file: Path, board: Board, observers: Sequence[Observer] = ()) -> None:
     """`observers` are told of the run's main events as they happen."""
-    extra = {"decoder": bool(job.model), "participant": job.virtual}
+    extra = {"decoder": bool(job.model), "participant": job.virtual, "output": bool(job.output)}
     roles = ["paradigm", "recorder", *(role for role, needed in extra.items() if needed)]
     with Crew(job, roles, log_file) as crew:
         crew.expect("ready")
@@ -36,10 +36,12 @@ def run_live(job: Job, log_file: Path, board: Board, observers: Sequence[Observe
         try:
             _Supervisor(crew, board, observers, PATIENCE if job.headless else math.inf).watch()
         except KeyboardInterrupt:
+            crew.order("output", "end")
             crew.order("paradigm", QUIT)
             crew.expect("done", ["paradigm"], HANDSHAKE)
             raise
         finally:
+            crew.order("output", "end")
             time.sleep(0.2)  # for the last markers and samples to arrive
 
 
@@ -49,6 +51,7 @@ class _Supervisor:
     def __init__(self, crew: Crew, board: Board, observers: Sequence[Observer], patience: float) -> None:
         self._crew, self._board, self._observers, self._patience = crew, board, observers, patience
         self._holds: set[str] = set()
+        self._output_holds: set[str] = set()  # as last told
         self._marked_by = time.monotonic() + HANDSHAKE
         self._signal_by = self._decoder_back = math.inf
         self._restarts = self._late_frames = 0
@@ -61,6 +64,9 @@ class _Supervisor:
             for order, text in self._board.orders():
                 self._obey(order, text)
             self._check_deadlines(time.monotonic())
+            if self._holds != self._output_holds:
+                self._output_holds = set(self._holds)
+                self._crew.order("output", "holds", sorted(self._holds))
 
     def _may_die(self) -> list[str]:
         return ["decoder"] if self._restarts < RESTARTS else []
@@ -73,6 +79,10 @@ class _Supervisor:
                 self._see(Event.from_row(row))
             case (_, "warning", text):
                 log.warning("%s", text)
+            case ("paradigm" | "decoder" as role, "alive", _):
+                self._crew.order("output", "alive", role)
+            case ("output", "gate", [cause, channels]):
+                self._note_output(cause, channels)
             case (_, "lost", _):
                 log.warning("The amplifier has stopped sending; pausing until it is back.")
                 self._signal_by = time.monotonic() + self._patience
@@ -90,6 +100,12 @@ class _Supervisor:
             case ("decoder", "ready", _):
                 self._crew.order("decoder", "go")
                 self._decoder_back = time.monotonic() + RECONNECT
+
+    def _note_output(self, cause: str | None, channels: list[str]) -> None:
+        where = f" ({' '.join(channels)})" if channels else ""
+        text = f"Output stopped: {cause}{where}." if cause else "Output is on."
+        log.log(logging.INFO if cause in (None, "pause") else logging.WARNING, "%s", text)
+        self._crew.order("recorder", "note", text)
 
     def _see(self, event: Event) -> None:
         match event.trial_type:

@@ -18,6 +18,7 @@ from ..protocols.errors import UserError
 from .job import Job
 
 GRACE = 5.0  # seconds that a worker may take to end by itself
+PULSE = 0.2  # seconds between signs of life, in a run that sends commands out
 
 
 class Line:
@@ -28,6 +29,7 @@ class Line:
         self.job = Job(**json.loads(self._in.readline()))
         self.closed = threading.Event()
         self._orders: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
+        self._next_pulse = 0.0
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -45,7 +47,10 @@ class Line:
             self.closed.set()
 
     def orders(self) -> list[list[Any]]:
-        """Each [order, detail] given since the last call."""
+        """Each [order, detail] given since the last call. Asking is a sign of life."""
+        if self.job.output and (now := time.monotonic()) > self._next_pulse:
+            self._next_pulse = now + PULSE
+            self.say("alive")
         return [self._orders.get() for _ in range(self._orders.qsize())]
 
     def ready(self) -> Any:
