@@ -1,7 +1,10 @@
 """A whole run in one process on a virtual clock: the same rules, decoder and file, without the waiting."""
 
+import logging
 from collections import Counter
 from pathlib import Path
+
+import numpy as np
 
 from ..acquisition.headers import (
     ANNOTATIONS,
@@ -18,10 +21,14 @@ from ..decode.model import Model
 from ..paradigms import loop
 from ..protocols.events import Event
 from ..protocols.settings import Triggers
+from ..protocols.switch import Switch
 from ..study.header import Header
 from .job import Job
 from .live import LiveDecoder
 from .monitor import LiveMonitor
+from .switch import muscle_switch, settings_of, virtual_switch
+
+log = logging.getLogger(__name__)
 
 START = 1000.0
 CHUNK = 0.045  # the least seconds of EEG that the virtual amplifier sends at once
@@ -30,9 +37,13 @@ CHUNK = 0.045  # the least seconds of EEG that the virtual amplifier sends at on
 class _VirtualLab:
     def __init__(self, job: Job, writer: XdfWriter) -> None:
         settings = job.protocol["participant"]
-        header = eeg_header(VIRTUAL_EEG, settings["sfreq"], settings["channels"], simulated=True)
         self.now = self._sent_until = START
         self._participant = job.participant(START)
+        header = eeg_header(VIRTUAL_EEG, settings["sfreq"], self._participant.channels, simulated=True)
+        self._unread: list[tuple[np.ndarray, np.ndarray]] | None = (
+            None  # by a switch that listens to a muscle
+        )
+        self.movements = self._connect(settings_of(job), Header.parse(header))
         self._decoder = LiveDecoder(Model.load(job.model), Header.parse(header)) if job.model else None
         self._decisions: list[Event] = []
         self._monitor = LiveMonitor(job.protocol["artefacts"], header)
@@ -53,6 +64,8 @@ class _VirtualLab:
         self._sent_until = self.now
         samples, stamps = self._participant.read(self.now)
         self._writer.write(self._streams[VIRTUAL_EEG], samples, stamps)
+        if self._unread is not None:
+            self._unread.append((samples, stamps))
         for span in self._monitor.push(samples, stamps, last=last):
             self._send(ANNOTATIONS, span)
         for intent in self._participant.take_intents():
@@ -69,6 +82,21 @@ class _VirtualLab:
     def receive(self) -> list[Event]:
         decisions, self._decisions = self._decisions, []
         return decisions
+
+    def _connect(self, switch: Switch, header: Header) -> loop.Movements | None:
+        if switch.source == "emg":
+            self._unread = []
+            return muscle_switch(switch, header, self._pull_eeg, log.warning)
+        return (
+            None if switch.source == "none" else virtual_switch(switch, lambda: self.now, self._pull_presses)
+        )
+
+    def _pull_eeg(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._unread.pop(0) if self._unread else (np.empty(0), np.empty(0))
+
+    def _pull_presses(self) -> tuple[np.ndarray, np.ndarray]:
+        presses = self._participant.hand.take_presses(self.now)
+        return np.array([[text.encode()] for text, _ in presses]), np.array([time for _, time in presses])
 
     def _send(self, stream: str, event: Event) -> Event:
         """Record an event, and return it as it would come off the wire."""
@@ -91,5 +119,6 @@ def run_fast(job: Job) -> None:
             lab.receive,
             about=job.about(),
             delay=job.delay(job.period),
+            movements=lab.movements,
         )
         lab.sleep(0.2, last=True)

@@ -13,14 +13,11 @@ from ..acquisition.headers import DECISIONS, INTENTS, MARKERS, VIRTUAL_EEG, rest
 from ..acquisition.inlets import Inlet, own
 from ..acquisition.outlets import EegOutlet, EventOutlet
 from ..acquisition.recorder import Recorder
-from ..acquisition.switch import PressOutlet
 from ..acquisition.triggers import TriggerPort
 from ..acquisition.watch import Watch
 from ..protocols.errors import UserError
 from ..protocols.events import Event
-from ..protocols.switch import Switch
 from .job import Job
-from .switch import live_switch
 from .worker import Line
 
 if TYPE_CHECKING:
@@ -33,6 +30,8 @@ SILENCE = 1.5  # seconds without a sample, after which the amplifier counts as l
 def participant(job: Job, line: Line) -> None:
     settings = job.protocol["participant"]
     intents = EventOutlet(INTENTS, job.token)
+    from ..acquisition.switch import PressOutlet
+
     person = job.participant(local_clock())
     presses = PressOutlet(job.token) if person.hand.presses else None
     screen = Inlet(own(MARKERS, job.token))
@@ -54,6 +53,7 @@ def paradigm(job: Job, line: Line) -> None:
     markers = EventOutlet(MARKERS, job.token)
     from ..paradigms import loop, restore_protocol
     from ..paradigms.rules import QUIT
+    from .switch import live_switch
 
     def publish(event: Event) -> None:
         markers.push(event)
@@ -70,7 +70,7 @@ def paradigm(job: Job, line: Line) -> None:
     with closing(screen), closing(triggers):
         decisions = Inlet(own(DECISIONS, job.token)).events if job.model else tuple
         rules, about = job.rules(screen.period, screen.vsync), job.about()
-        movements = None if job.measuring else live_switch(_switch(job), job, partial(line.say, "warning"))
+        movements = live_switch(job, partial(line.say, "warning"))
         line.ready()
         if (delay := job.delay(screen.period)) is None and job.timing:
             line.say(
@@ -170,10 +170,6 @@ def output(job: Job, line: Line) -> None:
     from .output import serve
 
     serve(job, line, *_connect(job, [MARKERS, DECISIONS]))
-
-
-def _switch(job: Job) -> Switch:
-    return Switch(**job.protocol.get("switch", {"source": "none"}))
 
 
 def _connect(job: Job, names: list[str]) -> list[Inlet]:

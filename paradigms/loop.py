@@ -5,10 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from ..protocols.events import Event
+from ..protocols.movement import MOVEMENT
 from ..protocols.patch import STIMULI
 from .rules import Frame, Message, Rules
 
 LATE = 1.5  # frame periods between two flips, past which a frame was missed
+
+Movements = Callable[[Sequence[str]], Sequence[float]]  # from a frame's keys to the new movements' onsets
 
 
 class Screen(Protocol):
@@ -99,12 +102,14 @@ def run(
     about: Mapping[str, Any] | None = None,
     delay: float | None = None,
     trigger: Callable[[Sequence[Event]], Sequence[Event]] = tuple,
+    movements: Movements | None = None,
 ) -> None:
     """Run to the end. Each event is published with the time of the flip that first showed its frame.
 
     `keys` gives the operator's commands from outside the window; `about` goes into the `start` event.
     The rig's `delay` is added to every onset, here and nowhere else. `trigger` is given each frame's events
-    straight after its flip, and returns them as they are to be published.
+    straight after its flip, and returns them as they are to be published. A switch's `movements` belong to no
+    frame: they keep their own times, and reach the rules as `response` events among the decisions.
     """
 
     def announce(events: Sequence[Event], flip: float) -> None:
@@ -116,8 +121,14 @@ def run(
     display = {"refresh_rate": round(1 / screen.period, 4), "vsync": int(screen.vsync)}
     display |= {} if delay is None else {"delay": delay}
     announce([Event("start", extra={**(about or {}), **display})], shown)
+    began = shown
     while True:
-        view, events = rules.step(Frame(screen.next_flip(), receive(), [*screen.keys(), *keys()], shown))
+        due, heard, pressed = screen.next_flip(), list(receive()), [*screen.keys(), *keys()]
+        for onset in movements(pressed) if movements else ():
+            if onset >= began:
+                heard.append(Event("response", onset, label=MOVEMENT))
+                publish(heard[-1])
+        view, events = rules.step(Frame(due, heard, pressed, shown))
         if any(event.trial_type in STIMULI for event in events):
             screen.mark()
         screen.draw(Message("") if view is None else view)

@@ -16,6 +16,7 @@ class Mind:
         self.brain, self.protocol, self.rng = brain, protocol, rng
         self.strength = protocol.participant.strength
         self.intents: list[Event] = []  # what it meant, kept for scoring alone
+        self.movements: list[float] = []  # the onsets of real movements that its hand has yet to hear of
         self._eyes = brain.head.pattern("VEOG", 0.04) + brain.head.pattern("Fp1", 0.04) / 2
         self._next_blink = brain.start + rng.exponential(self.blink_interval)
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from ..protocols.events import Event
 from ..protocols.settings import Protocol
+from ..protocols.switch import switch_of
 from .brain import Brain
+from .hand import Hand
 from .head import Head
 from .mind import Mind
 from .photodiode import Photodiode
@@ -16,12 +18,20 @@ HELD_BACK = (
 )
 
 
+def virtual_channels(protocol: Protocol) -> list[str]:
+    """The participant's channels, and last the one over its hand's muscle if the switch listens to that."""
+    switch = switch_of(protocol)
+    return [*protocol.participant.channels, *([switch.channel] if switch.source == "emg" else [])]
+
+
 class VirtualParticipant:
     """`person` fixes the anatomy, and `seed` everything that varies from run to run."""
 
     def __init__(self, protocol: Protocol, *, person: str, seed: list[int], start: float) -> None:
         settings = protocol.participant
-        noise, behaviour, sensor = np.random.default_rng(seed).spawn(3)
+        noise, behaviour, sensor, muscle = np.random.default_rng(seed).spawn(4)
+        self.channels = virtual_channels(protocol)
+        self.hand = Hand(switch_of(protocol), muscle)
         self._brain = Brain(Head(settings.electrodes, person), settings.sfreq, start, noise)
         mind: type[Mind] = import_module(f".{protocol.paradigm}", __package__).MIND
         self._mind = mind(self._brain, protocol, behaviour)
@@ -40,10 +50,14 @@ class VirtualParticipant:
     def read(self, until: float) -> tuple[np.ndarray, np.ndarray]:
         """The new (n_times, n_channels) samples in microvolts, and their timestamps."""
         self._mind.live(until)
-        if not self._photodiode:
-            return self._brain.read(until)
-        samples, stamps = self._brain.read(until - HELD_BACK)
-        return np.column_stack([samples, self._photodiode.read(stamps)]), stamps
+        while self._mind.movements:
+            self.hand.move(self._mind.movements.pop(0))
+        samples, stamps = self._brain.read(until - HELD_BACK if self._photodiode else until)
+        if self._photodiode:
+            samples = np.column_stack([samples, self._photodiode.read(stamps)])
+        if self.hand.has_electrode:
+            samples = np.column_stack([samples, self.hand.emg(stamps)])
+        return samples, stamps
 
     def take_intents(self) -> list[Event]:
         """What it has meant since the last call. This goes to the recording, never to a decoder."""
