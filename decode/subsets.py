@@ -1,7 +1,7 @@
-"""Searches for the subset, of channels or anything else, that has the lowest cost."""
+"""Searches for the subset of channels, or any other set of choices, that has the lowest cost."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations
 
@@ -9,6 +9,9 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 Subset = tuple[int, ...]  # in rising order
+Choices = tuple[int, ...]
+POPULATION = 20  # of a search for choices
+VARIED = 0.3  # the share of a first member's genes that are drawn at random
 
 
 def evolve_subset(
@@ -28,19 +31,66 @@ def evolve_subset(
         return min(combinations(range(count), size), key=cost)
     remembered = cache(cost)
     rng = np.random.default_rng(seed)
-    result = differential_evolution(
-        lambda genes: [remembered(repair(member, count)) for member in genes.T],
-        [(0, count)] * size,
-        init=np.array([rng.permutation(count)[:size] + 0.5 for _ in range(population)]),  # pyright: ignore[reportArgumentType]
+    first = np.array([rng.permutation(count)[:size] + 0.5 for _ in range(population)])
+    best = _evolve(lambda genes: remembered(repair(genes, count)), [count] * size, first, generations, rng)
+    return repair(best, count)
+
+
+def evolve_choices(
+    cost: Callable[[Choices], float],
+    sizes: Sequence[int],
+    start: Sequence[int],
+    *,
+    budget: int,
+    title: str | None = None,
+    seed: int = 0,
+) -> Choices:
+    """The cheapest choice of one number under each of `sizes` that `budget` tries find; at worst `start`.
+
+    The first members are variations of `start`. With a `title`, a bar on standard error shows the progress.
+    """
+    from tqdm import tqdm
+
+    population = min(max(budget // 10, 5), POPULATION)
+    generations = max(budget // population - 1, 0)
+    remembered, rng, last = cache(cost), np.random.default_rng(seed), np.array(sizes) - 1
+    varied = rng.random((population, len(sizes))) < VARIED
+    varied[0] = False
+    first = np.where(varied, rng.random(varied.shape) * sizes, np.add(start, 0.5))
+
+    def choices(genes: np.ndarray) -> Choices:
+        return tuple(np.minimum(genes.astype(int), last).tolist())
+
+    total = population * (generations + 1)
+    with tqdm(desc=title, total=total, unit="try", disable=not title, leave=False, mininterval=0.5) as bar:
+
+        def counted(genes: np.ndarray) -> float:
+            bar.update()
+            return remembered(choices(genes))
+
+        return choices(_evolve(counted, sizes, first, generations, rng))
+
+
+def _evolve(
+    cost: Callable[[np.ndarray], float],
+    sizes: Sequence[int],
+    first: np.ndarray,
+    generations: int,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """The best real-valued genes, each from 0 to its size, that descend from the `first` members."""
+    return differential_evolution(
+        lambda genes: [cost(member) for member in genes.T],
+        [(0, size) for size in sizes],
+        init=first,  # pyright: ignore[reportArgumentType]
         maxiter=generations,
-        recombination=0.1,  # neighbouring numbers are unrelated items, so change few genes at a time
+        recombination=min(0.1, 6 / len(sizes)),  # neighbouring numbers are unrelated, so change few at a time
         tol=0,
         polish=False,
         updating="deferred",
         vectorized=True,
         rng=rng,
-    )
-    return repair(result.x, count)
+    ).x
 
 
 def repair(genes: np.ndarray, count: int) -> Subset:
