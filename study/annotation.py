@@ -89,7 +89,7 @@ def _describe(name: str, cells: Mapping[str, str], protocol: Mapping[str, Any]) 
 def _meaning(label: str, protocol: Mapping[str, Any]) -> str:
     if task := protocol.get("tasks", {}).get(label):
         return ": ".join(filter(None, (task.get("name"), task.get("instruction")))) + "."
-    if label == "rest" and protocol.get("paradigm") == "flicker":
+    if label == "rest" and protocol.get("paradigm") in ("flicker", "robot"):
         return "No key: looking at the cross."
     if protocol.get("paradigm") in ("flexion", "words"):
         known = {"movement": "A brief movement of the right hand.", "rest": "Watching, with no movement."}

@@ -61,6 +61,12 @@ EPOCHS = {
     "no trials: `command` rows show what reached it, and `piece`, `move` and `land` rows let "
     "you replay it.",
 }
+DRIVING = " In play, `pose` rows give the wheelchair's path, and `command` rows what passed its gate."
+EPOCHS |= {
+    "robot": EPOCHS["flicker"] + DRIVING,
+    "robot_imagery": "In calibration, cut epochs at the `trial` rows, whose `label` is the task." + DRIVING,
+    "robot_p300": EPOCHS["speller"].replace("symbol", "key") + DRIVING,
+}
 
 CREDITS = {
     "face": "The face is NASA's portrait of the astronaut Eileen Collins, cropped and given a soft edge. It "

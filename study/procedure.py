@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from .procedure_movement import INSTRUCTIONS, flexion, word_game
+from .procedure_robot import destinations, driving
 
 Table = Mapping[str, Any]
 
@@ -41,6 +42,7 @@ def procedure(protocol: Table) -> dict[str, str]:
     tell["objects"] = _objects
     tell |= {"flexion": flexion, "words": word_game}
     tell |= {"hex": _serial, "rsvp": _serial}
+    tell |= {"robot": _flicker, "robot_imagery": _cued, "robot_p300": destinations}
     with suppress(LookupError, TypeError):
         return tell[protocol["paradigm"]](protocol)
     return {}
@@ -68,6 +70,10 @@ def instructions(protocol: Table) -> str:
                     "Look at the framed picture, or with no cue at the object that you want, and count "
                     "silently each time it lights up. Sit still, and try to blink between objects."
                 )
+            case "robot":
+                return "Look at the framed key or cross, or in play at the key that you want, or at the room."
+            case "robot_p300":
+                return "Look at the framed key, or in play at the one that you want, and count its flashes."
             case "hex" | "rsvp":
                 return (
                     "Attend to the cued letter, or in free spelling to the one that you want, and count "
@@ -171,7 +177,9 @@ def _flicker(protocol: Table) -> dict[str, str]:
         "design": f"{len(keys)} {flicker['style']} keys flickered at once, {how}.",
         "calibrate": f"Calibration had {count(plan['blocks'], 'block')}, each with "
         f"{count(plan['repeats'], 'cued trial')} of {plan['duration']:g} s for each key{idle}, shuffled.",
-        "play": f"In play, {pace}. The chosen key was shown.",
+        "play": driving(protocol, "by looking at keys that flickered around it")
+        if "chair" in protocol
+        else f"In play, {pace}. The chosen key was shown.",
     }
 
 
@@ -193,6 +201,8 @@ def _cued(protocol: Table) -> dict[str, str]:
     ]
     if protocol["paradigm"] == "cued":
         play = f"In play, the decoder ran live. {PLAYS[protocol['play']['feedback']]}"
+    elif controls := protocol.get("controls"):
+        play = driving(protocol, f"by imagery ({', '.join(map(': '.join, controls.items()))})")
     elif protocol["play"]["input"] == "keyboard":
         play = "In play, the participant filled the layers of a 3D Tetris well by keyboard."
     else:

@@ -8,7 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..confounds import confounded
 from ..metrics import USABLE
-from . import flash, flicker, game, hybrid, rhythm, self_paced, tasks, visual
+from . import flash, flicker, game, hybrid, rhythm, robot, self_paced, tasks, visual
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
@@ -19,8 +19,9 @@ CAUGHT = 0.5  # of self-paced attempts; with fewer, a high accuracy says little
 
 SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # None where it has nothing to show
 SECTIONS: dict[str, Sequence[SectionMaker]] = {
-    "flash": (flash.spelling, flash.rounds, flash.responses),
+    "flash": (robot.driving, flash.spelling, flash.rounds, flash.responses),
     "flicker": (
+        robot.driving,
         flicker.typed,
         flash.spelling,
         self_paced.events,
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Sequence[SectionMaker]] = {
     ),
     "hybrid": (hybrid.by_task, hybrid.weights, flash.responses),
     "rhythm": (
+        robot.driving,
         game.play,
         self_paced.typed,
         self_paced.events,
