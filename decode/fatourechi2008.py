@@ -8,7 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from .estimator import Decoder
+from .lfasd import LowFrequencySwitch
 from .matched_filters import MU, band_power, n_taps, standard_scale
+from .matched_neighbours import MatchedNeighbours
 from .stationary_wavelets import (
     WAVELETS,
     fisher_ratio,
@@ -21,6 +23,7 @@ from .stationary_wavelets import (
 from .subsets import Choices, evolve_choices
 from .svm import KernelSVM, inliers
 from .voting import PHENOMENA, RULES, agreement, kappa, lessons, majority, taught
+from .wavelet_selection import WaveletSelection
 
 BETA_BANDS = ((14, 18), (18, 22), (22, 26), (26, 30), (18, 26), (22, 30), (14, 30))
 # An SVM has three genes under 16: a bit for each of its four features, and C and gamma as 2^(gene − 8).
@@ -198,4 +201,7 @@ SETTINGS = {"band": (0.1, 30.0), "rate": 128.0, "span": (-1.25, 1.0), "step": 0.
 RECIPES: dict[str, tuple[Decoder, dict[str, Any]]] = {
     "fatourechi2008": (Fatourechi2008(), SETTINGS),
     "fatourechi2008-search": (Fatourechi2008(budget=600), SETTINGS),
+    "fatourechi2008-lfasd": (LowFrequencySwitch(), SETTINGS),
+    "fatourechi2008-dwt": (WaveletSelection(), SETTINGS),
+    "fatourechi2008-knn": (MatchedNeighbours(), SETTINGS),
 }

@@ -1,4 +1,4 @@
-"""The signals and matched filters of Fatourechi 2008. Time is the last axis, and filters stay in the window."""
+"""The signals and matched filters of Fatourechi 2008. Time is the last axis."""
 
 import numpy as np
 from scipy import signal

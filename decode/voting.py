@@ -18,7 +18,6 @@ RULES = {
 }
 SILENT = -10.0  # the score of a vote without voters
 FOLDS = 5
-REST_PER_MOVEMENT = 3  # windows that a classifier learns from
 FEWEST_HITS = 0.2  # the share of movements under which a ratio counts for nothing
 
 
@@ -27,7 +26,7 @@ def at_least(scores: np.ndarray, count: int) -> np.ndarray:
     return np.sort(scores, axis=0)[-count]
 
 
-def majority(scores: Sequence[np.ndarray], n_windows: int) -> np.ndarray:
+def majority(scores: Sequence[np.ndarray] | np.ndarray, n_windows: int) -> np.ndarray:
     """The first stage. A tie is rest."""
     return at_least(np.array(scores), len(scores) // 2 + 1) if len(scores) else np.full(n_windows, SILENT)
 
@@ -64,9 +63,9 @@ def lessons(y: np.ndarray, groups: np.ndarray | None) -> tuple[np.ndarray, np.nd
     return classes, ~rest, list(trial_folds(rest.astype(int), groups, FOLDS))
 
 
-def taught(moving: np.ndarray, folds: Sequence[np.ndarray]) -> np.ndarray:
-    """A mask of every movement, and an even sample of each fold's rest."""
-    chosen, share = moving.copy(), min(REST_PER_MOVEMENT * moving.sum() / np.sum(~moving), 1)
+def taught(moving: np.ndarray, folds: Sequence[np.ndarray], ratio: int = 3) -> np.ndarray:
+    """A mask of every movement, and an even sample of each fold's rest, `ratio` times as many."""
+    chosen, share = moving.copy(), min(ratio * moving.sum() / np.sum(~moving), 1)
     for held in folds:
         rest = np.flatnonzero(held & ~moving)
         chosen[rest[np.linspace(0, len(rest) - 1, int(np.ceil(share * len(rest)))).astype(int)]] = True
