@@ -41,10 +41,8 @@ class FlickerMind(Mind):
 
     def see(self, event: Event) -> None:
         if event.trial_type == "cue":
-            self._wanted = event.label or self._next_key()
+            self.look_at(event.onset, event.label or self._next_key())
             self._cues += 1
-            self.intend(event.onset, self._wanted)
-            self._look(event.onset + SHIFT * self.rng.lognormal(0, 0.2))
         elif event.trial_type == "trial":
             self._onset = event.onset
             self._look(event.onset)
@@ -53,6 +51,12 @@ class FlickerMind(Mind):
         elif event.trial_type == "pause" or (event.trial_type == "end" and event.extra.get("of") == "trial"):
             self._onset = None
             self._vision.stop(event.onset)
+
+    def look_at(self, time: float, label: str) -> None:
+        """Mean that key from `time` on. The gaze takes a moment to get there."""
+        self._wanted = label
+        self.intend(time, label)
+        self._look(time + SHIFT * self.rng.lognormal(0, 0.2))
 
     def _next_key(self) -> str:
         """In free play: the message over and over, erasing mistakes; any key if the keys cannot give it."""

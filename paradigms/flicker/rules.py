@@ -1,18 +1,21 @@
 """The rules of the flicker protocols: cue, flicker, choose."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from ...protocols.events import IDLE, Event, of_type
 from ..loop import LATE
 from ..rules import DECISION_TIMEOUT, Frames, Message, Part, Rules
-from .settings import BACKSPACE, Settings
+from .settings import BACKSPACE, FlickerProtocol, Settings
 from .waves import Waves
 
 DROPPED = "BAD_frames"
 NO_ANSWER = "?"
+
+F = TypeVar("F", bound=FlickerProtocol)
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,9 @@ class View:
     luminances: tuple[float, ...] = ()  # of the keys, 0 to 1; empty while they are steady
 
 
-class FlickerRules(Rules[Settings]):
+class KeyRules(Rules[F]):
+    """Calibrates on flickering keys. A subclass says what there is to play."""
+
     flashes = True
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -37,13 +42,17 @@ class FlickerRules(Rules[Settings]):
         self._idles = IDLE in self.protocol.keys.choices
         self._choices = (*self._targets, *[IDLE] * self._idles)
         self._answer: Event | None = None  # the decision on the latest trial
-        self._selections = 0
         self.view = View()
 
     def parts(self) -> Iterator[Part]:
         yield from self._calibration() if self.mode == "calibrate" else self._play()
-        written = self._text() if self.protocol.keys.write else ""
-        yield partial(self.hold, Message("Thank you", written or "That was the last trial."), 1.5)
+        yield partial(self.hold, Message("Thank you", self._last_words() or "That was the last trial."), 1.5)
+
+    @abstractmethod
+    def _play(self) -> Iterator[Part]: ...
+
+    @abstractmethod
+    def _last_words(self) -> str: ...
 
     def _calibration(self) -> Iterator[Part]:
         plan = self.protocol.calibration
@@ -58,20 +67,6 @@ class FlickerRules(Rules[Settings]):
                 self.view = View(note=note, progress=(block + position / len(labels)) / plan.blocks)
                 yield partial(self._select, label, plan.duration, block + 1)
         yield partial(self.hold, View(progress=1), 0.5)  # the response lags the screen
-
-    def _play(self) -> Iterator[Part]:
-        plan = self.protocol.play
-        self.view = View(tuple(self.protocol.spell(plan.text)), ())
-        wanted = self.view.prompt or (None,) * plan.selections
-        title = f"{'Copy' if plan.text else 'Free'} {'spelling' if self.protocol.keys.write else 'control'}"
-        yield partial(self._brief, title, cued=bool(plan.text))
-        if self.protocol.decoder.self_paced:
-            yield partial(self._listen, wanted)
-            return
-        for position, label in enumerate(wanted):
-            self.view = replace(self.view, progress=position / len(wanted))
-            yield partial(self._select, label, plan.duration, 1)
-            yield partial(self._feedback, position, label)
 
     def _brief(self, title: str, *, cued: bool) -> Frames:
         if cued:
@@ -126,6 +121,27 @@ class FlickerRules(Rules[Settings]):
                 dropped = True
                 self.emit(Event(DROPPED, trial=trial))
             previous, refresh = shown, round((self.frame.time - onset) / self.period)
+
+
+class FlickerRules(KeyRules[Settings]):
+    _selections = 0
+
+    def _play(self) -> Iterator[Part]:
+        plan = self.protocol.play
+        self.view = View(tuple(self.protocol.spell(plan.text)), ())
+        wanted = self.view.prompt or (None,) * plan.selections
+        title = f"{'Copy' if plan.text else 'Free'} {'spelling' if self.protocol.keys.write else 'control'}"
+        yield partial(self._brief, title, cued=bool(plan.text))
+        if self.protocol.decoder.self_paced:
+            yield partial(self._listen, wanted)
+            return
+        for position, label in enumerate(wanted):
+            self.view = replace(self.view, progress=position / len(wanted))
+            yield partial(self._select, label, plan.duration, 1)
+            yield partial(self._feedback, position, label)
+
+    def _last_words(self) -> str:
+        return self._text() if self.protocol.keys.write else ""
 
     def _feedback(self, position: int, wanted: str | None) -> Frames:
         """Not shown again after a pause."""

@@ -135,14 +135,15 @@ class Timing(Section):
     """Seconds that a chosen key is shown."""
 
 
-class Settings(Protocol):
+class FlickerProtocol(Protocol):
+    """Any protocol that calibrates on flickering keys."""
+
     decoder: FlickerDecoding = FlickerDecoding()  # pyright: ignore[reportIncompatibleVariableOverride]
     keys: Keys = Keys()
     flicker: Flicker = Flicker()
     code: Code = Code()
     timing: Timing = Timing()
     calibration: Calibration = Calibration()
-    play: Play = Play()
 
     def targets(self) -> list[Target]:
         labels, code, flicker = self.keys.labels, self.code, self.flicker
@@ -155,14 +156,6 @@ class Settings(Protocol):
         ranks = map(sorted(flicker.frequencies).index, flicker.frequencies)
         phases = flicker.phases or [round(round(k * flicker.phase_step, 9) % 2 * math.pi, 6) for k in ranks]
         return [Target(*target) for target in zip(labels, flicker.frequencies, phases, strict=True)]
-
-    def spell(self, text: str) -> list[str]:
-        """The labels that give `text`, in the keys' letter case."""
-        known = self.keys.choices
-        return [
-            next((form for form in (item, item.upper(), item.lower()) if form in known), item)
-            for item in (text.replace(" ", SPACE) if self.keys.write else text.split())
-        ]
 
     def stimuli(self, mode: str) -> dict[str, Stimulus]:
         if self.flicker.style != "picture":
@@ -227,6 +220,22 @@ class Settings(Protocol):
             )
         elif problem := collision(flicker.frequencies, flicker.mains):
             raise ValueError(f"In flicker.frequencies, {problem}; {self._remedy(self.display.rate)}.")
+        return self
+
+
+class Settings(FlickerProtocol):
+    play: Play = Play()
+
+    def spell(self, text: str) -> list[str]:
+        """The labels that give `text`, in the keys' letter case."""
+        known = self.keys.choices
+        return [
+            next((form for form in (item, item.upper(), item.lower()) if form in known), item)
+            for item in (text.replace(" ", SPACE) if self.keys.write else text.split())
+        ]
+
+    @model_validator(mode="after")
+    def _check_text(self) -> Self:
         if unknown := sorted(set(self.spell(self.play.text)) - set(self.keys.choices)):
             raise ValueError(f"play.text holds {' '.join(unknown)}, which is no key; change it or keys.rows.")
         return self

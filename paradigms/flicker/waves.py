@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .settings import Settings
+from .settings import FlickerProtocol
 
 
 class Waves:
-    def __init__(self, protocol: Settings, period: float) -> None:
+    def __init__(self, protocol: FlickerProtocol, period: float) -> None:
         targets, self._flicker, self._period = protocol.targets(), protocol.flicker, period
         self._bit_rate = targets[0].bit_rate
         self._bits = np.array([[int(bit) for bit in target.code] for target in targets], float)
