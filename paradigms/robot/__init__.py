@@ -1,0 +1,1 @@
+"""A simulated wheelchair, steered by SSVEP. The other two ways to drive it build on this folder."""

@@ -1,0 +1,1 @@
+"""The simulated wheelchair, steered by motor imagery."""

@@ -1,0 +1,1 @@
+"""The simulated wheelchair, sent to a destination by P300."""
