@@ -1,28 +1,127 @@
-"""A matched filter for the slow potential that comes with a movement."""
+"""The default movement detector: the slow potential, and the fading of mu and beta where that helps."""
 
 from typing import Self
 
 import numpy as np
+from scipy.signal.windows import tukey
 
+from .bank import shrunk_lda, whitening
 from .estimator import Decoder, two_classes
-from .lda import ToeplitzLDA
+from .lda import ToeplitzLDA, spatial_covariance
 
+# The window ends soon after the potential's peak. Rest is learnt from as close as `guard` seconds to that
+# moment, so that a movement's own beginning and end do not fire.
 SETTINGS = {
-    "band": (0.1, 4.0),
-    "order": (1, 2),
-    "rate": 10.0,
-    "span": (-2.1, 0.4),
+    "band": (0.2, 27.0),
+    "rate": 60.0,
+    "span": (-1.7, 0.3),
     "step": 0.05,
     "debounce": 40,
+    "guard": 1.0,
 }
+BIN = 0.1  # seconds over which the potential is averaged
+SMOOTHNESS = 2.0  # bins; it varies no faster, since the marks themselves are off by about that
+QUIETEST = 0.5  # of the usual noise; a quieter window is not trusted any further
+COMPONENTS = 24  # of a dense cap; more cost time and add noise
+BANDS = ((8.0, 13.0), (13.0, 20.0), (20.0, 30.0))
+FOLDS = 3
+TINY = 1e-30
 
 
-class MovementPotential(Decoder):
+class SlowPotential(Decoder):
+    """A matched filter in the background's own noise, which learns the potential's shape, place and sign.
+
+    The score is divided by the window's own noise, so that neither an artefact nor a restless minute can
+    fire by its size alone.
+    """
+
+    def __init__(self, sfreq: float = 60.0) -> None:
+        self.sfreq = sfreq
+
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         self.classes_, rest = two_classes(y)
-        self.filter_ = ToeplitzLDA().fit(X, y)
-        self.scale_ = 1 / max(float(self.filter_.decision_function(X[rest]).std()), 1e-12)
+        slow = self._slow(X)
+        self.filter_ = ToeplitzLDA(3e-4, SMOOTHNESS, COMPONENTS).fit(slow, y)
+        self.whitener_ = whitening(spatial_covariance(np.diff(slow[rest])))
+        self.usual_noise_ = float(np.median(self._noise(slow[rest]))) + TINY
+        self.at_rest_ = float(np.median(self.filter_.decision_function(slow[rest])))
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return self.scale_ * self.filter_.decision_function(X)
+        slow = self._slow(X)
+        noise = np.maximum(self._noise(slow) / self.usual_noise_, QUIETEST)
+        return self.at_rest_ + (self.filter_.decision_function(slow) - self.at_rest_) / noise
+
+    def _slow(self, X: np.ndarray) -> np.ndarray:
+        width = max(round(BIN * self.sfreq), 1)
+        return X[..., X.shape[2] % width :].reshape(*X.shape[:2], -1, width).mean(axis=-1)
+
+    def _noise(self, slow: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.mean((self.whitener_ @ np.diff(slow)) ** 2, axis=(1, 2)))
+
+
+class RhythmChange(Decoder):
+    """Shrinkage LDA on the log power of mu and beta in the window's last second, on whitened channels."""
+
+    def __init__(self, sfreq: float = 60.0) -> None:
+        self.sfreq = sfreq
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        self.classes_, rest = two_classes(y)
+        self.whitener_ = whitening(spatial_covariance(self._latest(X[rest])))
+        weights, intercepts = shrunk_lda(self._powers(X), rest.astype(int), 1.0)
+        self.coef_, self.intercept_ = np.diff(weights)[:, 0], float(np.diff(intercepts)[0])
+        return self
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        return self._powers(X) @ self.coef_ + self.intercept_
+
+    def _latest(self, X: np.ndarray) -> np.ndarray:
+        """Differenced, which keeps the slow waves from leaking into the bands."""
+        return np.diff(X[..., -round(self.sfreq) - 1 :])
+
+    def _powers(self, X: np.ndarray) -> np.ndarray:
+        latest = self.whitener_ @ self._latest(X)
+        spectra = np.abs(np.fft.rfft(latest * tukey(latest.shape[2], 0.3))) ** 2
+        hertz = np.fft.rfftfreq(latest.shape[2], 1 / self.sfreq)
+        bands = [spectra[..., (hertz >= low) & (hertz < high)].sum(axis=-1) for low, high in BANDS]
+        return np.log(np.hstack(bands) + TINY)
+
+
+class MovementBlend(Decoder):
+    """Both scores, in standard deviations of rest, each weighted by its d′ on stretches that it has not seen.
+
+    That is the best sum of independent evidence. One standard error is taken off each d′, so that a sign
+    which this person does not show adds no noise.
+    """
+
+    def __init__(self, sfreq: float = 60.0) -> None:
+        self.sfreq = sfreq
+
+    def fit(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None = None) -> Self:
+        self.classes_, rest = two_classes(y)
+        self.members_ = self._fitted(X, y)
+        scores = _scores(self.members_, X)
+        centre, spread = np.median(scores[rest], axis=0), scores[rest].std(axis=0) + TINY
+        folds, leads = (np.arange(len(y)) if groups is None else groups) % FOLDS, []
+        for own in (folds == fold for fold in range(FOLDS)):
+            if min(np.sum(~own & rest), np.sum(~own & ~rest), np.sum(own & rest)) > 1:
+                unseen = _scores(self._fitted(X[~own], y[~own]), X[own])
+                idle = unseen[rest[own]]
+                leads += list((idle.mean(axis=0) - unseen[~rest[own]]) / (idle.std(axis=0) + TINY))
+        d_prime = np.mean(leads, axis=0) if leads else np.ones(2)
+        shares = np.maximum(d_prime - np.sum(~rest) ** -0.5, [0.01, 0])
+        shares /= np.linalg.norm(shares)
+        self.weights_ = shares / spread
+        self.intercept_ = max(float(shares @ d_prime), 0) / 2 - float(self.weights_ @ centre)
+        return self
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        return _scores(self.members_, X) @ self.weights_ + self.intercept_
+
+    def _fitted(self, X: np.ndarray, y: np.ndarray) -> list[Decoder]:
+        return [SlowPotential(self.sfreq).fit(X, y), RhythmChange(self.sfreq).fit(X, y)]
+
+
+def _scores(members: list[Decoder], X: np.ndarray) -> np.ndarray:
+    return np.column_stack([member.decision_function(X) for member in members])

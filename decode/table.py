@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..protocols.errors import UserError, suggest
-from . import faradji2019, huan2004, long2017, mobiny, zhang2016
+from . import faradji2019, fatourechi2008, huan2004, long2017, mobiny, zhang2016
 from .bank import FilterBank
 from .blend import Blend
 from .estimator import Decoder
@@ -19,7 +19,7 @@ from .li2017 import CHAINS, LI2017
 from .listener import Listener
 from .model import Model
 from .movement import MovementListener
-from .movement_potential import SETTINGS, MovementPotential
+from .movement_potential import SETTINGS, MovementBlend
 from .msetcca import MultisetCCA
 from .reconvolution import ReconvolutionCCA
 from .rhythms import RhythmListener
@@ -82,7 +82,8 @@ DECODERS: dict[str, dict[str, Recipe]] = {
     },
     "hybrid": {name: Recipe(*recipe) for name, recipe in long2017.RECIPES.items()},
     "movement": {
-        "auto": Recipe(MovementPotential(), SETTINGS),
+        "auto": Recipe(MovementBlend(), SETTINGS),
+        **{name: Recipe(*recipe) for name, recipe in fatourechi2008.RECIPES.items()},
     },
 }
 LISTENERS: dict[str, type[Listener]] = {
