@@ -20,7 +20,9 @@ def is_for(model: Model, protocol: Protocol) -> bool:
     """Whether it was trained on the same kind of task, and on the same flicker."""
     targets = model.settings.get("targets", [])
     same_targets = all(asdict(target) in targets for target in protocol.targets())
-    return model.family == protocol.decoder.family and same_targets
+    switches = model.settings.get("command") and getattr(protocol.decoder, "command", "")
+    family = "rhythm" if switches else model.family  # a switch may have chosen the movement detector
+    return family == protocol.decoder.family and same_targets
 
 
 def newest_model(protocol: Protocol, sitting: Sitting, *, retrain: bool) -> Path | None:

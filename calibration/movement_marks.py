@@ -17,9 +17,9 @@ def tasks(events: Iterable[Event]) -> list[Event]:
 
 
 def responses(events: Sequence[Event]) -> list[Event]:
-    """Those that mark movements: any that is labelled so, or all of them where no trial names a task."""
+    """Those that mark movements. Another program's may have any label, if most trials have one."""
     found = [each for each in of_type(events, "response") if each.label not in (IDLE, *BLINKS)]
-    if tasks(events) or of_type(events, "start"):
+    if of_type(events, "start") or len(found) < len(tasks(events)) / 2:
         return [each for each in found if each.label == MOVEMENT]
     return [replace(each, label=each.label or MOVEMENT) for each in found]
 
@@ -28,6 +28,16 @@ def movements(runs: Sequence[Sequence[Event]]) -> list[list[Event]]:
     """Each run's responses or, if no run has any, its trials of a task."""
     found = [responses(events) for events in runs]
     return found if any(found) else [tasks(events) for events in runs]
+
+
+def as_responses(events: Sequence[Event]) -> list[Event]:
+    """The events by which to judge a movement detector: its marks as responses, in place of any trials."""
+    marks = [Event("response", mark.onset, label=mark.label) for mark in movements([events])[0]]
+    return (
+        marks + [event for event in events if event.trial_type not in ("response", "trial")]
+        if marks
+        else [*events]
+    )
 
 
 def within(times: np.ndarray, spans: Iterable[tuple[float, float]]) -> np.ndarray:

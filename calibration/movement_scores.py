@@ -59,10 +59,7 @@ class Judge:
         counts = Confusion(len(delays), events - len(delays), len(false), idle - len(false))
         return {
             **figures(delays, events, len(false), idle * self.step, self.step),
-            "far": false_activation_rate(false, rests),
-            "kappa": counts.kappa,
-            "hf_difference": counts.hf_difference,
-            "mutual_information": counts.mutual_information,
+            **thesis_metrics(counts, false, rests),
         }
 
     def curve(self, blocks: Sequence[Block]) -> list[dict[str, Any]]:
@@ -70,6 +67,17 @@ class Judge:
         highest = np.nanmax(np.concatenate([block.evidence for block in blocks]))
         levels = np.linspace(np.median(_idle_evidence(blocks)), highest, LEVELS).tolist()
         return [{"threshold": level, **self.scores(blocks, [level] * len(blocks))} for level in levels]
+
+
+def thesis_metrics(
+    counts: Confusion, false_times: Sequence[float], rests: Sequence[tuple[float, float]]
+) -> dict[str, float]:
+    return {
+        "far": false_activation_rate(false_times, rests),
+        "kappa": counts.kappa,
+        "hf_difference": counts.hf_difference,
+        "mutual_information": counts.mutual_information,
+    }
 
 
 def debounced(active: np.ndarray, hold: int) -> np.ndarray:

@@ -9,7 +9,9 @@ from statistics import fmean
 from typing import Any
 
 from ..protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
+from ..protocols.movement import MOVEMENT
 from .metrics import summarise
+from .movement_marks import EARLY, LATE, responses, tasks
 from .self_paced import BRIEF, GRACE, event_scores
 
 ALLOWANCE = 2.0  # seconds for which an intent still counts once it has ended: a decision rests on past EEG
@@ -76,7 +78,15 @@ def _timeline(events: Sequence[Event]) -> _Intents:
 
 
 def _labelled(events: Sequence[Event]) -> list[Event]:
+    """The time in which each movement can be caught, less the grace; or else the labelled trials."""
+    if moved := _moved(events):
+        return [replace(one, onset=one.onset - EARLY, duration=EARLY + LATE - GRACE) for one in moved]
     return [replace(one, duration=one.duration or BRIEF) for one in of_type(events, "trial") if one.label]
+
+
+def _moved(events: Sequence[Event]) -> list[Event]:
+    """The responses, unless they only accompany trials of other tasks."""
+    return [] if any(trial.label != MOVEMENT for trial in tasks(events)) else responses(events)
 
 
 def allowance(events: Sequence[Event]) -> float:
@@ -139,6 +149,7 @@ class Attempts:
     mistaken: list[Event]  # during an effort at another command
     false: list[Event]
     duration: float
+    early: float  # seconds by which each effort's span starts before the effort
 
 
 def attempts(events: Sequence[Event], commands: Sequence[str] = ()) -> Attempts | None:
@@ -146,14 +157,18 @@ def attempts(events: Sequence[Event], commands: Sequence[str] = ()) -> Attempts 
     decisions = [one for one in of_type(events, "decision") if one.trial is None]
     options = (json.loads(start.extra.get("options", "{}")) for start in of_type(events, "start"))
     playing = any(start.extra.get("mode") == "play" for start in of_type(events, "start"))
-    if not (decisions or commands or (playing and any(each.get("self_paced") for each in options))):
+    moved = _moved(events)
+    if not (
+        decisions or commands or (playing and (moved or any(each.get("self_paced") for each in options)))
+    ):
         return None
     if not (spans := _labelled(events) or _own_intents(events).spans()):
         return None
     offered = commands or [label for decision in decisions for label in decision.choices]
     labels = set(offered or (span.label for span in spans)) - {IDLE, None, *BLINKS}
     efforts = sorted((span for span in spans if span.label in labels), key=lambda span: span.onset)
-    result = Attempts(efforts, [], [], [], max(event.end for event in (*events, *spans)))
+    duration = max(event.end for event in (*events, *spans))
+    result = Attempts(efforts, [], [], [], duration, EARLY if moved else 0.0)
     onsets = [effort.onset for effort in efforts]
     for decision in (one for one in decisions if one.label not in BLINKS):
         effort = efforts[earlier - 1] if (earlier := bisect_right(onsets, decision.onset)) else None
@@ -171,7 +186,8 @@ def _joint_scores(runs: Sequence[Attempts]) -> dict[str, Any]:
         times += [start + command.onset for command in (*run.right, *run.false)]
         spans += [effort.at(start + effort.onset) for effort in run.efforts]
         start += run.duration
-    return event_scores(times, spans, start)
+    scores = event_scores(times, spans, start)
+    return scores | ({"delay": scores["delay"] - runs[0].early} if scores["caught"] else {})
 
 
 def _trials(events: Sequence[Event]) -> dict[int | None, Event]:

@@ -1,7 +1,7 @@
 """Training a brain switch: one class against everything else that the recordings hold."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,35 +12,20 @@ from ..decode.estimator import Decoder
 from ..decode.model import Model
 from ..decode.scorer import Scorer
 from ..decode.switch import AnyTask, evidence, threshold_for
-from ..decode.windows import ONSET, STEP, trial_weights
+from ..decode.windows import STEP
 from ..protocols.errors import UserError, suggest
-from ..protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
+from ..protocols.events import BLINKS, IDLE
 from ..study.recording import Recording
 from .artefacts import learnable, tell_left_out, unspoilt
 from .classes import table_summary
-from .cutting import FOLDS, STRIDE, fit, stream, stretch_warnings, timed_trials, window_stops, with_stretches
+from .cutting import FOLDS, STRIDE, fit, stream, stretch_warnings, timed_trials, with_stretches
 from .metrics import summarise
 from .self_paced import BRIEF, GRACE, Trace, curve, idle_evidence, switch_table, trace_scores
+from .switch_runs import Run, assign_folds, label_run
 from .thresholds import rest_warnings, verdict
 
-AFTERMATH = 0.5  # seconds after an effort in which the signal is neither effort nor rest
-BLOCK = 10.0  # seconds of no-control that count as one trial
 MOST_IDLE = 4  # no-control windows learnt from, for each window of effort; more add little but memory
 SMOOTHING = (3, 5)  # the fewest and most windows that are averaged
-
-
-@dataclass(eq=False)
-class _Run:
-    """A recording, and what each of its windows is."""
-
-    recording: Recording
-    efforts: list[Event]
-    stops: np.ndarray
-    labels: np.ndarray  # what it teaches: a command, IDLE, or nothing if empty
-    groups: np.ndarray  # the number of its effort, or of its block of no-control
-    effort: np.ndarray  # as in a Trace
-    idle: np.ndarray
-    folds: np.ndarray
 
 
 def tasks_of(recordings: Sequence[Recording]) -> list[str]:
@@ -125,8 +110,8 @@ class _Attempt:
         self._model = replace(model, settings=self.settings)
         self._estimator = AnyTask(estimator) if commands[1:] else estimator
         trials, self.lone = with_stretches([timed_trials(each, BRIEF + GRACE) for each in recordings])
-        self.runs = [_label(model, *each, commands) for each in zip(recordings, trials, strict=True)]
-        self.split = _assign_folds(self.runs)
+        self.runs = [label_run(model, *each, commands) for each in zip(recordings, trials, strict=True)]
+        self.split = assign_folds(self.runs)
         # A rhythm at rest often fades for a second and seldom for two, so average as the efforts allow.
         lasting = np.median([effort.duration for run in self.runs for effort in run.efforts] or [0])
         self._smoothing = int(np.clip(round(lasting / 3 / STEP), *SMOOTHING))
@@ -225,7 +210,7 @@ class _Attempt:
             folds[used],
         )
 
-    def _listen(self, run: _Run, estimators: dict[int, Decoder]) -> None:
+    def _listen(self, run: Run, estimators: dict[int, Decoder]) -> None:
         scorer, raw = Scorer(self.settings), np.full(len(run.stops), np.nan)
         smooth, since = raw.copy(), 0
         for index, (_, window) in enumerate(stream(self._model, run.recording, STEP)):
@@ -246,49 +231,6 @@ class _Attempt:
         for group in np.unique(run.groups[taught]):
             at = np.flatnonzero(taught & (run.groups == group))
             self.answers.append(_Answer(int(run.folds[at[0]]), run.labels[at[0]] != IDLE, raw[at]))
-
-
-def _label(model: Model, recording: Recording, trials: Sequence[Event], commands: Collection[str]) -> _Run:
-    """No-control is all that is not an effort, a trial with no label or a pause."""
-    length, stops = model.settings["window"], window_stops(model, recording, STEP)
-    labels = np.full(len(stops), IDLE, f"U{max(len(each) for each in (IDLE, *commands))}")
-    efforts = [trial for trial in trials if trial.label in commands and trial.onset < recording.duration]
-    effort, idle = np.full(len(stops), np.nan), np.ones(len(stops), bool)
-    unknown = [trial for trial in trials if not trial.label]
-    unknown += of_type(recording.events, INTERRUPTED) + of_type(recording.events, "pause")
-    for event in efforts + unknown:
-        labels[(stops > event.onset) & (stops - length < event.end + AFTERMATH)] = ""
-        idle[(stops >= event.onset) & (stops < event.end + GRACE)] = False
-    breaks = np.searchsorted([event.onset for event in efforts], stops)
-    groups = len(efforts) + np.cumsum(np.diff(breaks + stops // BLOCK, prepend=0) > 0)
-    for number, event in enumerate(efforts):
-        weights = trial_weights(stops, length, event.onset, event.end)
-        inside = (weights > weights.max() / 2) | (np.abs(stops - event.end + ONSET / 2) < ONSET / 2)
-        labels[inside], groups[inside] = event.label, number
-        effort[(stops >= event.onset) & (stops < event.end + GRACE)] = event.onset
-    return _Run(recording, efforts, stops, labels, groups, effort, idle, np.zeros(len(stops), int))
-
-
-def _assign_folds(runs: Sequence[_Run]) -> str:
-    """Hold out whole runs if each class is in three folds or more; else stretches with whole efforts.
-
-    With two, the threshold would be set for a classifier that has learnt half as much as the final one.
-    """
-    held = [
-        {label for run in runs[fold::FOLDS] for label in run.labels.tolist() if label}
-        for fold in range(FOLDS)
-    ]
-    if all(sum(label in each for each in held) > 2 for label in set().union(*held)):
-        for number, run in enumerate(runs):
-            run.folds[:] = number % FOLDS
-        return "run"
-    for run in runs:
-        onsets = np.array([event.onset for event in run.efforts])
-        edges = np.linspace(0, run.recording.duration, FOLDS + 1)[1:-1]
-        if len(onsets):
-            edges = onsets[np.arange(1, FOLDS) * len(onsets) // FOLDS]
-        run.folds[:] = np.searchsorted(edges[edges > min(onsets, default=0)], run.stops, "right")
-    return "trial"
 
 
 def _window_rates(answers: Sequence[_Answer]) -> dict[str, float]:

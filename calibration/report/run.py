@@ -8,7 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..confounds import confounded
 from ..metrics import USABLE
-from . import flash, flicker, game, hybrid, rhythm, robot, self_paced, tasks, visual
+from . import flash, flicker, game, hybrid, movement, rhythm, robot, self_paced, tasks, visual
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
@@ -31,6 +31,7 @@ SECTIONS: dict[str, Sequence[SectionMaker]] = {
         flicker.frames,
     ),
     "hybrid": (hybrid.by_task, hybrid.weights, flash.responses),
+    "movement": (self_paced.typed, self_paced.movements, movement.metrics, movement.potential),
     "rhythm": (
         robot.driving,
         game.play,
@@ -51,6 +52,7 @@ def run_report(
     recordings: Sequence[Recording], *, title: str, family: str, model: Model | None = None
 ) -> str:
     """The page's HTML. Give `model` only if it was trained on these recordings."""
+    family = model.family if model else family  # a switch may have chosen the movement detector
     simulated = any(recording.simulated for recording in recordings)
     return page(
         title,

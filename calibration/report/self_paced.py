@@ -13,6 +13,7 @@ from ...decode.switch import Latch
 from ...decode.windows import STEP
 from ...protocols.events import IDLE, Event, of_type
 from ...study.recording import Recording
+from ..movement_marks import EARLY, LATE
 from ..outcome import Attempts, attempts
 from ..self_paced import GRACE, event_scores
 from ..thresholds import LEVELS
@@ -39,24 +40,49 @@ def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     commands = [label for label in model.settings.get("classes", ()) if label != IDLE] if model else []
     replayed = _replayed(recordings[0].events, runs[0]) if len(runs) == len(recordings) == 1 else []
     curve = scores.get("curve", replayed)
-    points = [one for one in curve if None not in (one["share"], one["false_per_minute"])]
     return section(
         "Self-paced, event by event",
         tag("p", "The command is ", tag("b", ", ".join(map(spoken, commands))), ".") if commands else None,
         tiles(*_figures(scores, "single windows" if model else None)),
-        plot(partial(_draw_curve, scores, points), 3.0, "Share caught and delay against false activations")
-        if points
-        else None,
-        *(plot(partial(_draw_run, run), 1.9, "Attempts and commands over time") for run in runs),
+        *_plots(scores, curve, runs),
         note(
             f"An attempt is caught if its command comes during it or within {GRACE:g} s after. A command "
             "outside every attempt is false, and is counted against the time outside them. The papers' TPR "
             f"and FPR hide how often that is: at {1 / STEP:g} outputs a second, an FPR of 1 % is "
             f"{0.6 / STEP:g} false activations a minute."
-            + (HELD_OUT if model else REPLAYED if points else "")
+            + (HELD_OUT if model else REPLAYED if replayed else "")
         ),
         _candidates(model.validation.get("commands", ())) if model else None,
     )
+
+
+def movements(recordings: Sequence[Recording], model: Model | None) -> Html | None:
+    """The same for a movement detector, whose TPR and FPR are among the thesis's metrics."""
+    if not (scores := (model.validation if model else live_summary(recordings)).get("self_paced")):
+        return None
+    runs = [] if model else [run for recording in recordings if (run := attempts(recording.events))]
+    held_out = (
+        " The recordings were cut into five blocks in time. Each was replayed whole through a detector that "
+        "had learnt from the others, at a threshold set without it, so the chosen point can lie off the curve."
+    )
+    return section(
+        "Self-paced, movement by movement",
+        tiles(*_figures(scores, None)[:3]),
+        *_plots(scores, scores.get("curve", ()), runs),
+        note(
+            f"A movement is caught by a detection from {EARLY:g} s before its mark to {LATE:g} s after. Any "
+            "other detection is false, and is counted against the remaining time."
+            + (held_out if model else "")
+        ),
+    )
+
+
+def _plots(scores: Scores, curve: Sequence[Scores], runs: Sequence[Attempts]) -> list[Html]:
+    plots = [plot(partial(_draw_run, run), 1.9, "Attempts and commands over time") for run in runs]
+    if points := [one for one in curve if None not in (one["share"], one["false_per_minute"])]:
+        what = "Share caught and delay against false activations"
+        plots.insert(0, plot(partial(_draw_curve, scores, points), 3.0, what))
+    return plots
 
 
 def _replayed(events: Sequence[Event], run: Attempts) -> list[Scores]:
@@ -126,7 +152,8 @@ def _draw_curve(chosen: Scores, points: Sequence[Scores], figure: Figure) -> Non
             axes.plot(x, y, clip_on=False, **style)
         axes.set_xlabel("False activations a minute")
     panels[0].set(ylabel="Caught (%)", ylim=(0, 103), xlim=(0, max(panels[0].get_xlim()[1], 1)))
-    panels[1].set(ylabel="Median delay (s)", ylim=(0, 1.1 * max(panels[1].get_ylim()[1], 1)))
+    earliest, latest = panels[1].get_ylim()
+    panels[1].set(ylabel="Median delay (s)", ylim=(min(earliest, 0), 1.1 * max(latest, 1)))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
 
 
