@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..calibration.movement_marks import as_responses
 from ..calibration.outcome import outcome
 from ..calibration.report import overview_report, run_report
 from ..calibration.training import decode_recording, train
@@ -69,6 +70,8 @@ def decode_file(model: Path, path: Path, out: Path, source: Source, *, self_pace
     check_output(out, "decisions")
     trained, recording = Model.load(model), source.read(path)
     decisions = decode_recording(trained, recording, self_paced=self_paced)
+    if trained.family == "movement":
+        recording.events, self_paced = as_responses(recording.events), True
     return describe_decisions(
         decisions, recording, out, trained.settings.get("classes", []) if self_paced else []
     )

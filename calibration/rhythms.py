@@ -22,7 +22,7 @@ from .blinks import fit_blinks
 from .classes import HeldOut, confusion, fit_sharpness, fit_threshold, pair_table, table_summary, validate
 from .confounds import confound_warnings, confounded
 from .cutting import FOLDS, Trial, cut, fit_trials, lessons, stretch_warnings, timed_trials, with_stretches
-from .switch import train_switch
+from .movement_switch import train_any_switch
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +55,9 @@ def train_rhythms(model: Model, recipe: Recipe, recordings: Sequence[Recording])
         # Only bciloop's own calibrations are known to cue the other tasks as no-control.
         foreign = not any(of_type(recording.events, "start") for recording in recordings)
         pooled = command == "best" and foreign and settings.get("whiten")
-        train_switch(model, recipe.estimator, recordings, "any" if pooled else command)
+        train_any_switch(model, recipe, recordings, "any" if pooled else command)
+        if model.family == "movement":
+            return
     else:
         _train_classes(model, recipe.estimator, recordings)
     if notes := getattr(model.estimators["rhythm"], "notes_", None):

@@ -26,6 +26,7 @@ NUMBER = r"\d{1,6}(?:[.,]\d{1,17})?"
 NO_CODE = r"BAD|\[Total time\]|Recording (?:start|end)|SyncStatus/"  # bad spans, and recorders' own notes
 MOST_LISTED = 40
 TOGETHER = 0.1  # seconds within which two codes mark the same moment
+GUESSED = "guessed_duration"  # the column that marks a trial whose file gave it no length
 GUESSED_SECONDS = (1.0, 5.0)  # a code that follows sooner does not end a trial; few trials last longer
 
 
@@ -156,11 +157,11 @@ def _as_trials(
     flashing, guessed = bool(of_type(events, "flash")), 0
     for index, meaning in meanings.items():
         event = events[index]
-        duration = meaning.duration or event.duration
+        duration, extra = meaning.duration or event.duration, {"value": names[index][0], **event.extra}
         if duration * recording.sfreq < 1.5:  # BrainVision and EEGLAB give a moment the length of one sample
             left = max(recording.duration - event.onset, 0.0)
             duration, guessed = min(usual, _wait(event.onset, onsets), left), guessed + 1
-        extra = {"value": names[index][0], **event.extra}
+            extra[GUESSED] = 1
         events[index] = replace(
             event,
             trial_type="trial",
