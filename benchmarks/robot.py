@@ -47,8 +47,8 @@ def main() -> None:
             print(
                 f"  {some[0].name:13} {sum(one.reached for one in some):2} of "
                 f"{sum(len(one.goals) for one in some)} goals {fmean(one.seconds for one in some):5.0f} s "
-                f"{fmean(one.metres for one in some):5.1f} m {fmean(len(one.collisions) for one in some):4.1f} "
-                "collisions"
+                f"{fmean(one.metres for one in some):5.1f} m "
+                f"{fmean(len(one.collisions) for one in some):4.1f} collisions"
             )
 
 

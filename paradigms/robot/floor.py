@@ -21,7 +21,7 @@ class Floor:
     """Draw inside `with canvas:`. A metre is `scale` stage heights."""
 
     def __init__(self, canvas: Canvas, protocol: RobotProtocol, scale: float = 0.098) -> None:
-        self._canvas, self._scale, self._confirmations = canvas, scale, protocol.switch.confirmations
+        self._canvas, self._scale, self._confirmations = canvas, scale, protocol.arming.confirmations
         self._room = canvas.fit(paint_room(), (WIDTH + 2 * WALL) * scale, 1)
         chair, side = paint_chair(), 2 * RADIUS * scale
         self._chairs = [

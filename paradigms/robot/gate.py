@@ -17,7 +17,7 @@ class Gate:
     def __init__(
         self, protocol: RobotProtocol, movements: Collection[str], emit: Callable[[Event], None]
     ) -> None:
-        self._switch, self._lapse = protocol.switch, protocol.chair.lapse
+        self._arming, self._lapse = protocol.arming, protocol.chair.lapse
         self._repeats = bool(protocol.decoder.options().get("self_paced"))
         self._movements, self._emit = movements, emit
         self.armed = False
@@ -28,7 +28,7 @@ class Gate:
 
     def step(self, time: float, decisions: Collection[tuple[str, float | None]]) -> None:
         """Take this frame's decisions, each a label with its confidence."""
-        if time - self._pressed > self._switch.within:
+        if time - self._pressed > self._arming.within:
             self.presses, self._held = 0, False
         for label, confidence in decisions:
             if label == SWITCH:
@@ -56,7 +56,7 @@ class Gate:
         self.stop()
         self._pressed = time
         self.presses += not self._held
-        if self.presses < self._switch.confirmations:
+        if self.presses < self._arming.confirmations:
             return
         self.presses, self._held = 0, self._repeats
         if self.armed:

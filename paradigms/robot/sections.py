@@ -19,7 +19,7 @@ class Chair(Section):
     """Seconds after which the chair stops, unless its command is given again."""
 
 
-class Switch(Section):
+class Arming(Section):
     """The brain switch. One decision for it stops the chair."""
 
     confirmations: Annotated[int, Field(ge=2, le=20)] = 3
@@ -54,5 +54,5 @@ class RobotProtocol(Protocol):
     sends: ClassVar[str] = "command"
 
     chair: Chair = Chair()
-    switch: Switch = Switch()
+    arming: Arming = Arming()
     play: Play = Play()
