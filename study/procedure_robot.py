@@ -11,7 +11,7 @@ def driving(protocol: Mapping[str, Any], how: str) -> str:
     return (
         f"In play, the participant drove a simulated wheelchair through a room of 8 × 6 m {how}. The goals "
         f"were {', '.join(play['goals'])}, with {play['limit']:g} s for each, {HELP[play['assist']]}. "
-        f"{protocol['switch']['confirmations']} decisions in a row for the switch armed or disarmed it. "
+        f"{protocol['arming']['confirmations']} decisions in a row for the switch armed or disarmed it. "
         f"It drove at {chair['speed']:g} m/s, and a command lapsed after {chair['lapse']:g} s."
     )
 
