@@ -22,9 +22,7 @@ class Codebook(Decoder):
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         self.classes_, second = two_classes(y)
         rng = np.random.default_rng(0)
-        books = [
-            kmeans(own, rng.permutation(own)[: self.size], thresh=1e-3)[0] for own in (X[~second], X[second])
-        ]
+        books = [_centres(own, self.size, rng) for own in (X[~second], X[second])]
         self.vectors_, self.second_ = (
             np.vstack(books),
             np.repeat([False, True], [len(each) for each in books]),
@@ -42,6 +40,10 @@ class Codebook(Decoder):
         rank = min(self.n_neighbours // 2, *(side.shape[1] - 1 for side in sides))
         first, second = (np.sort(side, axis=1)[:, rank] for side in sides)
         return np.log(first / second)
+
+
+def _centres(X: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    return X if len(X) <= size else kmeans(X, size, iter=1, thresh=1e-3, rng=rng)[0]
 
 
 def lvq3_moves(vectors: np.ndarray, labels: np.ndarray, X: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import product
 from typing import Any, Self
 
 import numpy as np
@@ -27,8 +26,7 @@ from .wavelet_selection import WaveletSelection
 
 BETA_BANDS = ((14, 18), (18, 22), (22, 26), (26, 30), (18, 26), (22, 30), (14, 30))
 # An SVM has three genes under 16: a bit for each of its four features, and C and gamma as 2^(gene − 8).
-GRID = tuple(product((0b0001, 0b0101, 0b1111), (8,), (5,)))  # of the quick fit
-SURE = 2.0  # standard errors above chance that earn a vote in the quick fit
+GRID: tuple[Choices, ...] = ((0b0001, 8, 5), (0b0101, 8, 5), (0b1111, 8, 5))  # what the quick fit tries
 
 
 class Fatourechi2008(Decoder):
@@ -154,17 +152,22 @@ class _Election:
         return votes
 
     def quick(self) -> Choices:
-        """Each SVM's best of `GRID`. It votes if it beats chance, or is its phenomenon's best."""
-        moving, genes, leads = self._moving, [], []
-        error = np.sqrt(1 / moving.sum() + 1 / np.sum(~moving)) / 2
-        for index in range(len(self._features)):
-            votes = np.array([self._votes(index, each) for each in GRID])
-            lead = votes[:, moving].mean(axis=1) - votes[:, ~moving].mean(axis=1)
-            genes.append(GRID[lead.argmax()])
-            leads.append(lead.max())
-        leads, genes = np.reshape(leads, (len(PHENOMENA), -1)), np.array(genes)
-        genes[(leads < np.minimum(SURE * error, leads.max(axis=1, keepdims=True))).ravel(), 0] = 0
-        return tuple(genes.ravel().tolist())
+        """Each SVM's best of `GRID`. Of each phenomenon's best SVMs, as many vote as do best together."""
+        count = len(self._features)
+        genes = [max(GRID, key=lambda own: self._lead([self._votes(index, own)])) for index in range(count)]
+        votes = [self._votes(index, own) for index, own in enumerate(genes)]
+        for voters in np.arange(count).reshape(len(PHENOMENA), -1).tolist():
+            voters.sort(key=lambda index: -self._lead([votes[index]]))
+            sizes = range(1, len(voters) + 1, 2)  # an even number only adds ties
+            size = max(sizes, key=lambda size: self._lead([votes[index] for index in voters[:size]]))
+            for index in voters[size:]:
+                genes[index] = (0, *genes[index][1:])
+        return tuple(gene for own in genes for gene in own)
+
+    def _lead(self, votes: list[np.ndarray]) -> float:
+        """The majority's TPR less its FPR."""
+        fired = majority(votes, len(self._moving)) > 0
+        return float(fired[self._moving].mean() - fired[~self._moving].mean())
 
     def best_rule(self, genes: Choices) -> tuple[float, str]:
         """The highest kappa of any second stage, and that rule."""

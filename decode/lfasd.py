@@ -15,8 +15,9 @@ from .voting import lessons, taught
 RATE = 128.0  # Hz, at which delays are stated
 HOP = 8  # samples from one of the switch's own decisions to the next
 SMOOTHED = 5  # decisions, of which most must agree
-# A channel's genes are W, αi, αj, βi and βj: each is the start's plus the gene less `START`.
-SIZES, START = (193, 129, 129, 65, 65), (96, 32, 96, 32, 32)
+SIZES = (193, 129, 129, 65, 65)  # of a channel's genes: W, αi, αj, βi and βj
+ESTIMATES = (32, 96, 32, 32)  # the last four genes that leave the mean movement's delays as they are
+WIDTHS = (192, 128, 64)  # of which the best starts the search
 MOST_FALSE = 0.02  # the share of rest that may fire
 SCALES = (0.1, 4.0)
 
@@ -46,24 +47,21 @@ class LowFrequencySwitch(Decoder):
                 [channel(row, genes[5 * row : 5 * row + 5]) for row in range(len(shapes))], axis=-1
             )
 
-        def judge(genes: Choices) -> tuple[float, float]:
-            """The fitness, at the log scale that lets just `MOST_FALSE` of held-out rest through."""
+        def fitness(genes: Choices) -> float:
             found, scores = features(genes), np.zeros(len(X))
             for held in halves:
                 self._learn(found[sample & ~held], moving[sample & ~held])
                 scores[held] = self._score(found[held])
-            level = float(
-                np.clip(np.quantile(scores[~moving], 1 - MOST_FALSE, method="higher"), *np.log(SCALES))
-            )
-            hits, false = np.mean(scores[moving] > level), np.mean(scores[~moving] > level)
-            return float(hits if false <= MOST_FALSE else 0.1 * hits), level
+            fired = scores > _level(scores[~moving])
+            return float(fired[moving].mean() * (1 if fired[~moving].mean() <= MOST_FALSE else 0.1))
 
-        sizes, start = SIZES * len(shapes), START * len(shapes)
-        genes = evolve_choices(lambda genes: -judge(genes)[0], sizes, start, budget=self.budget)
-        fitness, self.level_ = judge(genes)
+        start = max(((width, *ESTIMATES) * len(shapes) for width in WIDTHS), key=fitness)
+        sizes = SIZES * len(shapes)
+        genes = evolve_choices(lambda genes: -fitness(genes), sizes, start, budget=self.budget)
         self._learn(features(genes)[sample], moving[sample])
+        self.level_ = _level(self._score(features(genes)[~moving]))
         self.delays_ = [_tuned(shape, genes[5 * row : 5 * row + 5]) for row, shape in enumerate(shapes)]
-        self.notes_ = {"scale": float(np.exp(self.level_)), "fitness": fitness}
+        self.notes_ = {"scale": float(np.exp(self.level_))}
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
@@ -88,8 +86,13 @@ class LowFrequencySwitch(Decoder):
         return np.median(self.codebook_.decision_function(points).reshape(-1, SMOOTHED), axis=1)
 
 
+def _level(rest: np.ndarray) -> float:
+    """The logarithm of the scale that lets just `MOST_FALSE` of these scores through."""
+    return float(np.clip(np.quantile(rest, 1 - MOST_FALSE, method="higher") + 1e-6, *np.log(SCALES)))
+
+
 def rise_and_fall(mean: np.ndarray) -> tuple[int, int, int, int]:
-    """The sign, and the samples of the trough, peak and trough whose rise and fall have the largest product."""
+    """The sign, and the samples of the trough, peak and trough with the largest rise times fall."""
     options = []
     for sign in (1, -1):
         wave = sign * mean
@@ -102,10 +105,10 @@ def rise_and_fall(mean: np.ndarray) -> tuple[int, int, int, int]:
 
 def _tuned(shape: tuple[int, int, int, int], genes: Choices) -> dict[str, Any]:
     sign, first, peak, last = shape
-    width, fall, rise, *shifts = (gene - start for gene, start in zip(genes, START, strict=True))
+    fall, rise, *shifts = (gene - start for gene, start in zip(genes[1:], ESTIMATES, strict=True))
     alphas = [max(last - peak + fall, 1), max(peak - first + rise, 1)]
     betas = [min(shift, alpha - 1) for shift, alpha in zip(shifts, alphas, strict=True)]
-    width = max(START[0] + width, 3) | 1
+    width = max(genes[0], 3) | 1
     return {"sign": sign, "end": peak + alphas[0], "width": width, "alphas": alphas, "betas": betas}
 
 
