@@ -14,6 +14,8 @@ from .checks import has_display
 
 
 def practise(protocol: Protocol, *, seed: int | None, headless: bool) -> dict[str, Any]:
+    if protocol.output.via != "none":
+        raise UserError("Playing by keyboard sends no commands; set output.via=none, or add --simulate.")
     if headless or not has_display():
         raise UserError(
             "Playing by keyboard needs a window; run on a desktop with OpenGL, without --headless."
