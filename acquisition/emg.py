@@ -30,7 +30,7 @@ class EmgOnsets(Onsets):
         self._sos, self._pull, self._warn, self._warned = np.vstack(sections), pull, warn, False
         self._state: np.ndarray | None = None
         self._powers = np.zeros(round(RMS_WINDOW * sfreq) - 1)  # of the samples before this chunk
-        self._settled, self._heard = math.inf, -math.inf
+        self._settled, self._heard = -math.inf, -math.inf
 
     def activity(self, keys: Sequence[str]) -> Iterable[float]:
         if self.latest - self.began > STUCK and not self._warned:
@@ -41,13 +41,19 @@ class EmgOnsets(Onsets):
             )
         samples, stamps = self._pull()
         present = np.isfinite(samples[:, 0])
+        settled = np.maximum.accumulate(
+            np.append(self._settled, np.where(present, -np.inf, stamps + SETTLING))
+        )
+        self._settled, settled = float(settled[-1]), settled[1:][present]  # a lost sample makes the hum jump
         volts, stamps = samples[present, 0], stamps[present]
         if not len(stamps):
             return []
         if self._state is None or stamps[0] - self._heard > SETTLING:  # an offset may jump across a gap
-            self._state, self._settled = signal.sosfilt_zi(self._sos) * volts[0], stamps[0] + SETTLING
+            self._state = signal.sosfilt_zi(self._sos) * volts[0]
+            settled = np.maximum(settled, stamps[0] + SETTLING)
+            self._settled = max(self._settled, stamps[0] + SETTLING)
         volts, self._state = signal.sosfilt(self._sos, volts, zi=self._state)
         width, powers = len(self._powers) + 1, np.concatenate([self._powers, np.square(volts)])
         self._powers, self._heard = powers[len(stamps) :], stamps[-1]
         rms = np.sqrt(np.convolve(powers, np.ones(width) / width, "valid"))
-        return stamps[(rms > self.settings.threshold * 1e-6) & (stamps > self._settled)].tolist()
+        return stamps[(rms > self.settings.threshold * 1e-6) & (stamps > settled)].tolist()

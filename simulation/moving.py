@@ -12,9 +12,9 @@ from .hand import LENGTH
 from .mind import Mind
 from .rhythms import Rhythms
 
-# The potential's peak in microvolts at strength 1, set once so that 0.1-4 Hz and a shrinkage LDA catch two
+# The potential's size in microvolts at strength 1, set once so that 0.1-4 Hz and a shrinkage LDA catch two
 # thirds of the movements at 3 false detections a minute, as on real EEG.
-POTENTIAL = 20.0
+POTENTIAL = 40.0
 READINESS = 1.5  # seconds by which it may precede the movement
 # Log amplitudes of mu and beta over the areas of `rhythms.MOTOR`, strongest opposite the hand.
 ERD = np.array([[-0.45, -0.2, -0.1, -0.1, -0.05], [-0.35, -0.15, -0.15, -0.1, -0.05]])

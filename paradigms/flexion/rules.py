@@ -57,7 +57,7 @@ class FlexionRules(Rules[Settings]):
         lines = [
             f"When the white circle appears, wait {self.protocol.cue.delay:g} s.",
             f"Then {verb} your right index finger once, briskly.",
-            f"Rest it on the {switch.key.upper()} key, so that it presses it." * (switch.source == "key"),
+            f"Each flexion should press the {switch.key.upper()} key." * (switch.source == "key"),
             "Try not to blink around a movement.",
             "A blue ring shows whenever a movement is detected." * (self.mode == "play"),
         ]
