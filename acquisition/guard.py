@@ -7,7 +7,7 @@ import numpy as np
 from .quality import SHORTEST, assess
 
 SILENCE = 0.3  # seconds without a sample, after which the signal is lost
-HUGE = 1e-3  # volts from lowest to highest in a window; a blink is a few hundred microvolts
+HUGE = 1.5e-3  # volts from lowest to highest in a window; a strong blink reaches 1e-3 on the forehead
 RECOVERY = 2.0  # seconds after a fault, so that it has left a decoder's window
 FAULTS = {"flat": "flat", "railed": "clipped"}  # hum and muscle are left to the decoder's filters
 

@@ -55,7 +55,7 @@ def _output(protocol: Protocol, sitting: Sitting, header: Header, model: Model) 
         log.info("Commands go by OSC to %s, port %d.", settings.host, settings.port)
     else:
         log.info("Commands go to the LSL stream %r.", settings.stream)
-    decoded = find_channels(model.channels, header.channels(), f"the stream {header.name!r}")
+    decoded = find_channels(model.inputs, header.channels(), f"the stream {header.name!r}")
     channels = [channel for channel in eeg_columns(header) if channel[1] in decoded]
     return {"settings": settings.model_dump(), "sends": protocol.sends, "channels": channels}
 

@@ -57,7 +57,7 @@ def test_silence_is_a_loss_but_packets_five_times_a_second_are_not():
 
 def test_blinks_and_channels_that_are_not_decoded_are_no_fault():
     samples = eeg()
-    samples[:, 0] += 500 * np.exp(-(((TIMES % 1 - 0.5) / 0.07) ** 2))
+    samples[:, 0] += 1000 * np.exp(-(((TIMES % 1 - 0.5) / 0.07) ** 2))
     samples[FAULTY, 2], samples[~FAULTY, 2] = np.nan, 0
     assert not faults(samples)
 
