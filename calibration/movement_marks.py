@@ -27,17 +27,18 @@ def responses(events: Sequence[Event]) -> list[Event]:
 def movements(runs: Sequence[Sequence[Event]]) -> list[list[Event]]:
     """Each run's responses or, if no run has any, its trials of a task."""
     found = [responses(events) for events in runs]
-    return found if any(found) else [tasks(events) for events in runs]
+    return found if any(found) else [_timed_tasks(events) for events in runs]
+
+
+def _timed_tasks(events: Sequence[Event]) -> list[Event]:
+    """Our own flexion trials begin seconds before their movements, so they cannot stand in for a switch."""
+    return [trial for trial in tasks(events) if trial.label != MOVEMENT or not of_type(events, "start")]
 
 
 def as_responses(events: Sequence[Event]) -> list[Event]:
     """The events by which to judge a movement detector: its marks as responses, in place of any trials."""
     marks = [Event("response", mark.onset, label=mark.label) for mark in movements([events])[0]]
-    return (
-        marks + [event for event in events if event.trial_type not in ("response", "trial")]
-        if marks
-        else [*events]
-    )
+    return marks + [event for event in events if not marks or event.trial_type not in ("response", "trial")]
 
 
 def within(times: np.ndarray, spans: Iterable[tuple[float, float]]) -> np.ndarray:
