@@ -107,8 +107,9 @@ def fit_movement(
 
     model.estimators["movement"] = detector = lessons.fit(model, estimator, np.ones_like(moving), moving)
     labels = sorted(label for label, count in Counter(lessons.labels[moving].tolist()).items() if count > 1)
-    for label in labels if labels[1:] else ():
-        model.estimators[f"movement/{label}"] = lessons.fit(model, estimator, moving, lessons.labels == label)
+    for label in labels if labels[1:] else ():  # the movement's name is that of its keenest detector
+        own = lessons.labels == label
+        model.estimators[f"movement/{label}"] = lessons.fit(model, estimator, own | ~moving, own)
     settings["classes"] = [*(labels or [MOVEMENT]), IDLE]
     model.validation = _validate(model, blocks)
     tell_left_out(model, lessons.clean, lessons.used, "windows")

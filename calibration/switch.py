@@ -75,9 +75,11 @@ def train_switch(model: Model, estimator: Decoder, recordings: Sequence[Recordin
         counts[int(not answer.effort), int(answer.evidence.mean() <= 0)] += 1
     names = ["+".join(best.commands), IDLE]
     summary = table_summary([counts])
+    caught = f"{events['caught']} of {events['events']} held-out trials"
+    result = f"{' or '.join(best.commands)} pressed the switch in {caught}"
     model.validation = {
         **summary,
-        "verdict": _verdict(events, summary["above_chance"], best.commands),
+        "verdict": verdict(result, events, summary["above_chance"], "with other tasks"),
         "classes": model.settings["classes"],
         "confusion": {"labels": names, "counts": counts.tolist()},
         "split": best.split,
@@ -245,8 +247,3 @@ def _warnings(attempt: _Attempt, rate: float) -> list[str]:
     idle = sum(int(trace.idle.sum()) for trace in attempt.traces) * STEP
     lone = [label for label in attempt.lone if label in attempt.commands]
     return rest_warnings(idle, rate) + stretch_warnings(lone)
-
-
-def _verdict(events: dict[str, Any], above_chance: bool, commands: Sequence[str]) -> str:
-    result = f"{' or '.join(commands)} pressed the switch in {events['caught']} of {events['events']}"
-    return verdict(f"{result} held-out trials", events, above_chance, "with other tasks")

@@ -103,9 +103,9 @@ def potential(recordings: Sequence[Recording], model: Model | None) -> Html | No
         "The movement potential",
         plot(partial(_draw_potential, mean, names), 3.0, "The mean potential around a movement"),
         note(
-            f"The mean of {counted(len(epochs), 'movement')}, from {SLOW[0]:g} to {SLOW[1]:g} Hz. Expect a slow "
-            "negative wave over the motor cortex that starts a second or two before the movement. If it is "
-            "largest at the forehead, it comes from the eyes. In the shaded time a detection counts as a catch."
+            f"The mean of {counted(len(epochs), 'movement')}, from {SLOW[0]:g} to {SLOW[1]:g} Hz. Expect a "
+            "slow negative wave over the motor cortex that starts a second or two before the movement. If it "
+            "is largest at the forehead, it comes from the eyes. A detection in the shaded time is a catch."
         ),
     )
 

@@ -63,7 +63,7 @@ def movements(recordings: Sequence[Recording], model: Model | None) -> Html | No
     runs = [] if model else [run for recording in recordings if (run := attempts(recording.events))]
     held_out = (
         " The recordings were cut into five blocks in time. Each was replayed whole through a detector that "
-        "had learnt from the others, at a threshold set without it, so the chosen point can lie off the curve."
+        "had learnt from the others, at a threshold set without it, so the chosen point can be off the curve."
     )
     return section(
         "Self-paced, movement by movement",
