@@ -38,7 +38,6 @@ def metrics(recordings: Sequence[Recording], model: Model | None) -> Html | None
     return section(
         "By the thesis's metrics",
         tiles(
-            (f"{100 * (scores['tpr'] or 0):.0f}\u00a0%", "TPR"),
             (f"{100 * (scores['fpr'] or 0):.2f}\u00a0%", f"FPR, at {1 / step:.3g} outputs a second"),
             (f"{100 * scores['far']:.1f}\u00a0%", "FAR, of seconds at rest"),
             (f"{scores['kappa']:.2f}", "kappa"),
@@ -70,7 +69,7 @@ def _live(recordings: Sequence[Recording], step: float) -> Scores | None:
         start += run.duration
     silent = max(round(scores["idle_seconds"] / step) - scores["false"], 0)
     counts = Confusion(scores["caught"], scores["events"] - scores["caught"], scores["false"], silent)
-    return {"tpr": counts.tpr, "fpr": counts.fpr, **thesis_metrics(counts, false, rests)}
+    return {"fpr": counts.fpr, **thesis_metrics(counts, false, rests)}
 
 
 def _draw_curve(chosen: Scores, points: Sequence[Scores], figure: Figure) -> None:

@@ -23,6 +23,7 @@ from .plots import BLUE, GREY, INK, ORANGE, plot
 
 Scores = Mapping[str, Any]  # as `self_paced.event_scores` gives them
 DELETE = "<"
+MOST_FALSE = 10.0  # a minute; beyond that, a detector catches movements by chance
 REPLAYED = (
     " The curve replays this run's evidence at other thresholds. It is only a guide: the person would have "
     "reacted to other commands."
@@ -57,10 +58,12 @@ def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
 
 
 def movements(recordings: Sequence[Recording], model: Model | None) -> Html | None:
-    """The same for a movement detector, whose TPR and FPR are among the thesis's metrics."""
+    """The same for a movement detector, whose FPR is among the thesis's metrics."""
     if not (scores := (model.validation if model else live_summary(recordings)).get("self_paced")):
         return None
     runs = [] if model else [run for recording in recordings if (run := attempts(recording.events))]
+    most = max(MOST_FALSE, scores["false_per_minute"] or 0)
+    curve = [point for point in scores.get("curve", ()) if point["false_per_minute"] <= most]
     held_out = (
         " The recordings were cut into five blocks in time. Each was replayed whole through a detector that "
         "had learnt from the others, at a threshold set without it, so the chosen point can be off the curve."
@@ -68,7 +71,7 @@ def movements(recordings: Sequence[Recording], model: Model | None) -> Html | No
     return section(
         "Self-paced, movement by movement",
         tiles(*_figures(scores, None)[:3]),
-        *_plots(scores, scores.get("curve", ()), runs),
+        *_plots(scores, curve, runs),
         note(
             f"A movement is caught by a detection from {EARLY:g} s before its mark to {LATE:g} s after. Any "
             "other detection is false, and is counted against the remaining time."
