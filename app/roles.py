@@ -53,14 +53,18 @@ def paradigm(job: Job, line: Line) -> None:
     markers = EventOutlet(MARKERS, job.token)
     from ..paradigms import loop, restore_protocol
     from ..paradigms.rules import QUIT
-    from .switch import live_switch
+    from .switch import Silence, live_switch, settings_of
+
+    warn = partial(line.say, "warning")
+    silence = Silence(settings_of(job), warn)
 
     def publish(event: Event) -> None:
         markers.push(event)
+        silence.see(event)
         if event.trial_type in REPORTED:
             line.say("event", event.to_row())
 
-    triggers = TriggerPort(restore_protocol(job.protocol).triggers, lambda text: line.say("warning", text))
+    triggers = TriggerPort(restore_protocol(job.protocol).triggers, warn)
     if job.headless:
         screen = loop.NoScreen(local_clock, period=job.period)
     else:
@@ -70,7 +74,7 @@ def paradigm(job: Job, line: Line) -> None:
     with closing(screen), closing(triggers):
         decisions = Inlet(own(DECISIONS, job.token)).events if job.model else tuple
         rules, about = job.rules(screen.period, screen.vsync), job.about()
-        movements = live_switch(job, partial(line.say, "warning"))
+        movements = live_switch(job, warn)
         line.ready()
         if (delay := job.delay(screen.period)) is None and job.timing:
             line.say(

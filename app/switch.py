@@ -10,12 +10,33 @@ from ..acquisition.inlets import Inlet, own
 from ..acquisition.switch import PRESSES, Clock, KeyOnsets, MarkerOnsets, Pull, find_switch, pull_from
 from ..paradigms.loop import Movements
 from ..protocols.errors import UserError
+from ..protocols.events import IDLE, Event
 from ..protocols.switch import Switch
 from ..study.channels import standard_name
 from ..study.header import VOLTS, Header, unit_named
 from .job import Job
 
 Warn = Callable[[str], object]
+
+PATIENCE = 3  # trials in a row with no movement marked, after which the operator is told
+
+
+class Silence:
+    """Sees a run's events, and warns of a switch that is connected but marks nothing."""
+
+    def __init__(self, settings: Switch, warn: Warn) -> None:
+        self._source, self._warn, self._trials = settings.source, warn, 0
+
+    def see(self, event: Event) -> None:
+        if event.trial_type == "response":
+            self._trials = 0
+        elif event.trial_type == "trial" and event.label != IDLE and self._source != "none":
+            if self._trials == PATIENCE:
+                setting = {"key": "key", "marker": "value", "emg": "threshold"}[self._source]
+                self._warn(
+                    f"No movement was marked in {PATIENCE} trials; check the switch and switch.{setting}."
+                )
+            self._trials += 1
 
 
 def settings_of(job: Job) -> Switch:
@@ -44,7 +65,7 @@ def live_switch(job: Job, warn: Warn) -> Movements | None:
             "marker or emg."
         )
     if job.headless:
-        warn("With no window, no key can mark the movements, so the detections cannot be scored.")
+        warn("With no window, no key can mark the movements, so detections cannot be matched to them.")
     return KeyOnsets(settings, local_clock)
 
 

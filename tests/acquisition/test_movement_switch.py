@@ -3,8 +3,9 @@ import pytest
 
 from bciloop.acquisition.emg import EmgOnsets
 from bciloop.acquisition.switch import KeyOnsets, MarkerOnsets
-from bciloop.app.switch import muscle_switch
+from bciloop.app.switch import Silence, muscle_switch
 from bciloop.protocols.errors import UserError
+from bciloop.protocols.events import Event
 from bciloop.protocols.switch import Switch
 from bciloop.study.header import Header
 
@@ -73,3 +74,14 @@ def test_the_emg_channel_must_exist_and_be_no_eeg():
         connect("EMG2")
     with pytest.raises(UserError, match="could be decoded from"):
         connect("Cz")
+
+
+def test_a_switch_that_marks_nothing_is_reported_once():
+    warnings, moving = [], Event("trial", label="movement")
+    silence = Silence(Switch(), warnings.append)
+    for event in [*[moving] * 3, Event("response"), *[Event("trial", label="rest")] * 5, *[moving] * 3]:
+        silence.see(event)
+    assert not warnings
+    for _ in range(5):
+        silence.see(moving)
+    assert warnings == ["No movement was marked in 3 trials; check the switch and switch.key."]
