@@ -114,6 +114,9 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
     elif paced and paced["events"] and paced["share"] < CAUGHT and not playing:
         tone, headline = "fair", "Better than guessing, but most attempts were missed"
         advice = "Accepting more false activations, or a longer calibration, may help."
+    elif robot.missed_most(recordings):
+        tone, headline = "fair", "Better than guessing, but most goals were missed"
+        advice = "A longer calibration, or a greater play.limit, may help."
     elif summary["accuracy"] < USABLE:
         tone, headline = "fair", "Better than guessing, but with many errors"
         advice = "A longer calibration, or more time for each choice, may help."
