@@ -125,7 +125,7 @@ class Fatourechi2008(Decoder):
         self.beta_ = max(betas, key=lambda band: betas[band].max(axis=1).mean())
         table = np.array([ratios(None), ratios(MU), betas[self.beta_]])
         best = (table >= (1 - 1e-6) * table.max(axis=-1, keepdims=True)).argmax(axis=-1)  # db2 is also sym2
-        return {(each, row): self.wavelets[best[each, row]] for each, row in np.ndindex(best.shape)}
+        return {(each, row): self.wavelets[int(best[each, row])] for each, row in np.ndindex(best.shape)}
 
 
 class _Election:

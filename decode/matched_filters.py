@@ -15,12 +15,12 @@ def n_taps(sfreq: float) -> int:
 
 def low_pass(X: np.ndarray, sfreq: float) -> np.ndarray:
     """What is under 4 Hz, shorter by the filter's length."""
-    return _convolved(X, signal.firwin(n_taps(sfreq), SLOW, fs=sfreq))
+    return _convolved(X, np.asarray(signal.firwin(n_taps(sfreq), SLOW, fs=sfreq)))
 
 
 def band_power(X: np.ndarray, band: tuple[float, float], sfreq: float) -> np.ndarray:
     """The band's square, shorter by the filter's length."""
-    taps = signal.firwin(n_taps(sfreq), band, pass_zero=False, fs=sfreq)
+    taps = np.asarray(signal.firwin(n_taps(sfreq), band, pass_zero=False, fs=sfreq))
     return _convolved(X, taps - taps.mean()) ** 2  # so short a filter would let an offset through
 
 

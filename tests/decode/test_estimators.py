@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,14 +9,17 @@ from pyriemann.tangentspace import TangentSpace
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import BayesianRidge
+from sklearn.metrics import roc_auc_score
 
 from bciloop.decode import Blend, FilterBank, Model, ToeplitzLDA
 from bciloop.decode.commands import class_scores
+from bciloop.decode.estimator import fit_grouped
 from bciloop.decode.lda import bayesian_regression, block_toeplitz, lagged_covariances
 from bciloop.decode.table import DECODERS, PAPERS, check_decoder
 from bciloop.decode.tangent import matrix_function, tangent_vectors, xdawn_filters
 from bciloop.protocols import UserError
 from tests.decode.flickering import CODES, PAD, response
+from tests.decode.moving import movement_windows
 
 every_decoder = pytest.mark.parametrize("name", DECODERS["flash"])
 
@@ -32,7 +36,7 @@ def fitted(name, X, y):
 
 
 @every_decoder
-def test_contract(name, tmp_path):
+def test_flash_contract(name, tmp_path):
     (X, y), (unseen, truth) = epochs(0), epochs(1)
     decoder = fitted(name, X, y)
     np.testing.assert_array_equal(X, epochs(0)[0])
@@ -71,9 +75,7 @@ def test_deficient_montages(name, spoil):
     assert fitted(name, spoil(X), y).score(spoil(unseen), truth) > 0.85
 
 
-every_rhythm_decoder = pytest.mark.parametrize(
-    "name", [name for name in DECODERS["rhythm"] if name not in PAPERS]
-)  # those read broad-band windows, and have their own tests
+every_rhythm_decoder = pytest.mark.parametrize("name", DECODERS["rhythm"])
 
 
 def windows(seed, n_classes=3):
@@ -84,12 +86,34 @@ def windows(seed, n_classes=3):
     return X, np.array(["feet", "left", "right"])[y]
 
 
+def broad_band_windows(seed, n_classes):
+    """A second of six channels. Each class has its own band, which is strongest in its own channel."""
+    rng, y = np.random.default_rng(seed), np.arange(20 * n_classes) % n_classes
+    X = rng.standard_normal((len(y), 1, 6, 128))
+    frequencies = 8 + 7 * y[:, None, None] + np.arange(7)[:, None]
+    waves = np.sin(2 * np.pi * (frequencies * np.arange(128) / 128 + rng.random(frequencies.shape))).sum(
+        axis=1
+    )
+    X[:, 0] += (0.3 + 1.5 * np.eye(6)[y])[..., None] * waves[:, None]
+    return X, np.array(["feet", "left", "right"])[y]
+
+
+def shrunken(family, name, **known):
+    """A fresh estimator with a small search, told what it asks for."""
+    decoder = clone(check_decoder(family, name).estimator)
+    asked = decoder.get_params(deep=False)
+    known |= {"wavelets": ("db2",), "beta_bands": ((22, 26),), "sizes": (3,), "n_states": 4}
+    known["budget"] = min(asked.get("budget", 0), 10)
+    return decoder.set_params(**{key: value for key, value in known.items() if key in asked})
+
+
 @every_rhythm_decoder
 @pytest.mark.parametrize("n_classes", [2, 3])
 def test_rhythm_contract(name, n_classes, tmp_path):
-    (X, y), (unseen, truth) = windows(0, n_classes), windows(1, n_classes)
-    decoder = clone(check_decoder("rhythm", name).estimator).fit(X, y)
-    np.testing.assert_array_equal(X, windows(0, n_classes)[0])
+    made, known = (broad_band_windows, {"sfreq": 128.0}) if name in PAPERS else (windows, {})
+    (X, y), (unseen, truth) = made(0, n_classes), made(1, n_classes)
+    decoder = shrunken("rhythm", name, **known).fit(X, y)
+    np.testing.assert_array_equal(X, made(0, n_classes)[0])
     assert decoder.score(unseen, truth) > 0.85
     scores = class_scores(decoder, unseen)
     assert list(decoder.classes_[scores.argmax(axis=1)]) == list(decoder.predict(unseen))
@@ -154,6 +178,49 @@ def test_flicker_with_flat_and_bridged_channels(name):
     assert decoder.fit(X, y).score(unseen, y) > 0.9
 
 
+def check_two_classes(family, decoder, made, least, tmp_path):
+    """`made(seed)` gives X, y and groups."""
+    (X, y, groups), (unseen, truth, _) = made(0), made(1)
+    fit_grouped(decoder, X, y, groups)
+    np.testing.assert_array_equal(X, made(0)[0])
+    scores = decoder.decision_function(unseen)
+    assert list(decoder.classes_) == sorted(set(y)) and scores.shape == truth.shape
+    assert roc_auc_score(truth, scores) > least
+    np.testing.assert_allclose(decoder.decision_function(unseen[:1]), scores[:1], atol=1e-6)
+    Model(family, "any", [], 1.0, {}, {}, {family: decoder}).save(tmp_path / "model")
+    loaded = Model.load(tmp_path / "model").estimators[family]
+    np.testing.assert_allclose(loaded.decision_function(unseen), scores, atol=1e-9)
+    again = fit_grouped(clone(loaded), X * 1e3, y, groups)
+    assert np.mean(again.predict(unseen * 1e3) == decoder.predict(unseen)) > 0.95
+    with pytest.raises(ValueError, match="two classes"):
+        clone(decoder).fit(X, np.full(len(X), y[0]))
+
+
+def hybrid_trials(seed):
+    """Each trial's ERP beside its covariance. A target also quietens one channel."""
+    erps, y = epochs(seed, n_epochs=80)
+    rhythms = np.random.default_rng(seed + 9).standard_normal((len(y), 4, 64))
+    rhythms[y == "target", 0] *= 0.4
+    return np.concatenate([erps, rhythms @ rhythms.mT / 64], axis=-1), y, None
+
+
+@pytest.mark.parametrize("name", DECODERS["hybrid"])
+def test_hybrid_contract(name, tmp_path):
+    decoder = shrunken("hybrid", name, bounds=(1.0, 4.0), folds=2)
+    check_two_classes("hybrid", decoder, hybrid_trials, 0.95, tmp_path)
+
+
+@pytest.mark.parametrize("name", DECODERS["movement"])
+def test_movement_contract(name, tmp_path):
+    settings = check_decoder("movement", name).settings
+    made = partial(movement_windows, span=settings["span"], rate=settings["rate"])
+    check_two_classes("movement", shrunken("movement", name, sfreq=settings["rate"]), made, 0.9, tmp_path)
+
+
+def test_every_family_has_a_contract():
+    assert all(f"test_{family}_contract" in globals() for family in DECODERS)
+
+
 def test_more_channels_than_epochs():
     assert Blend().fit(*epochs(0, 80, 40)).score(*epochs(1, 80, 40)) > 0.9
 
@@ -203,6 +270,6 @@ def test_a_mistyped_decoder_gets_a_suggestion():
 
 
 def test_the_live_path_imports_no_slow_library():
-    slow = {"pyriemann", "mne", "matplotlib", "numba"}
+    slow = {"pyriemann", "mne", "matplotlib", "numba", "pywt"}
     code = f"import sys, bciloop.decode.table; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
