@@ -6,7 +6,7 @@ from ..protocols.events import IDLE, Event
 from .cued import ImageryMind
 from .robot_driver import Driver
 
-LAG = 1.0  # seconds for which commands go on after an effort
+LAG = 0.5  # seconds: about every other effort is followed by one more command
 
 
 class RobotImageryMind(ImageryMind):

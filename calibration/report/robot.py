@@ -55,7 +55,10 @@ def _drive(course: Event, events: Sequence[Event]) -> Drive:
         return [(float(one.extra["room_x"]), float(one.extra["room_y"])) for one in of_type(events, kind)]
 
     goals = of_type(events, "goal")
-    cut_short = any(abs(one.onset - goal.end) < 0.005 for one in of_type(events, "quit") for goal in goals)
+    stops = [one.onset for one in events if one.trial_type in ("pause", "quit")]
+    cut_short = (
+        not goals or not goals[-1].duration or any(abs(stop - goals[-1].end) < 0.005 for stop in stops)
+    )
     return Drive(
         assisted=course.label == ASSISTED,
         goals=course.items,
@@ -66,6 +69,12 @@ def _drive(course: Event, events: Sequence[Event]) -> Drive:
         commands=sum(command.label != STOP for command in of_type(events, "command")),
         finished=not cut_short,
     )
+
+
+def missed_most(recordings: Sequence[Recording]) -> bool:
+    """Whether over half the goals of the finished courses were missed."""
+    drives = [one for recording in recordings for one in drives_in(recording.events) if one.finished]
+    return 2 * sum(one.reached for one in drives) < sum(len(one.goals) for one in drives)
 
 
 def driving(recordings: Sequence[Recording], model: Model | None) -> Html | None:
@@ -114,7 +123,8 @@ def _draw(drives: Sequence[Drive], figure: Figure) -> None:
 def _draw_room(axes: Axes, goals: Sequence[str]) -> None:
     for name, (left, bottom, right, top) in FURNITURE.items():
         axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color="#e3e6ec"))
-        axes.text((left + right) / 2, (bottom + top) / 2, name, color=MUTED, size=7, ha="center", va="center")
+        x, y, angle = (left + right) / 2, (bottom + top) / 2, 90 * (top - bottom > 2 * (right - left))
+        axes.text(x, y, name, color=MUTED, size=7, ha="center", va="center", rotation=angle)
     for place in dict.fromkeys(goals):
         (x, y), turns = PLACES[place], [str(turn) for turn, goal in enumerate(goals, 1) if goal == place]
         axes.add_patch(Circle((x, y), REACH, fill=False, color=INK, linestyle=":"))
