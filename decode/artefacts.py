@@ -70,7 +70,7 @@ class EyeMonitor(Monitor):
         super().__init__(weights, sfreq, EOG_TAPS / 2)
         high_pass = np.asarray(signal.butter(1, EOG_BAND[0], "highpass", fs=sfreq, output="sos"))
         taps = signal.firwin(round(EOG_TAPS * sfreq) | 1, min(EOG_BAND[1], 0.45 * sfreq), fs=sfreq)
-        self._filter, self._limit = CausalFIR(high_pass, taps), threshold * 1e-6
+        self._filter, self._limit = CausalFIR(high_pass, np.asarray(taps)), threshold * 1e-6
 
     def _flags(self, traces: np.ndarray) -> np.ndarray:
         return np.abs(self._filter(traces)) > self._limit
