@@ -79,7 +79,8 @@ def _draw_curve(chosen: Scores, points: Sequence[Scores], figure: Figure) -> Non
         (shown, {"marker": ".", "color": BLUE, "label": "Each threshold"}),
         ([chosen], {"marker": "o", "color": ORANGE, "ms": 9, "ls": "", "label": "Chosen"}),
     ):
-        axes.plot(*(100 * np.array([one[key] for one in which]) for key in ("far", "tpr")), **style)
+        x, y = ([100 * one[key] for one in which] for key in ("far", "tpr"))
+        axes.plot(x, y, clip_on=False, **style)
     axes.set(xlabel="FAR (%)", ylabel="TPR (%)", xlim=(0, 100 * reach), ylim=(0, 103))
     figure.legend(loc="outside upper right", ncols=2)
 
