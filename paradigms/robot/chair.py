@@ -6,7 +6,7 @@ from ...protocols.room import FORWARD, PLACES, START, STOP, TURNS, Point, cleara
 from .sections import Chair
 
 MARGIN = 0.06  # metres that shared control keeps from everything
-FEELERS = (0.02, 0.1, 0.25, 0.45, 0.7)  # metres ahead at which it looks
+FEELERS = (0.001, 0.1, 0.25, 0.45, 0.7)  # metres ahead at which it looks
 SWERVES = (0, 15, -15, 30, -30, 45, -45, 60, -60, 75, -75)  # degrees, the least first
 SWERVE_RATE = 60.0  # degrees a second
 ALIGNED = 10.0  # degrees off its way within which the chair drives on to a destination
