@@ -39,6 +39,12 @@ def _seed(text: str) -> int:
     return int(text)
 
 
+def _jobs(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) <= 4096):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 4096")
+    return int(text)
+
+
 def _speed(text: str) -> float:
     try:
         if 0 < float(text) < math.inf:
@@ -65,6 +71,7 @@ RECORDING: dict[str, Any] = {
     "type": _path,
     "help": "an EEG file, a run's folder, a study or a BIDS dataset",
 }
+SCHEMES = ("within-session", "cross-session", "cross-subject", "cross-subject-adapted", "pseudo-online")
 FLAGS: dict[str, dict[str, Any]] = {
     "--study": {"metavar": "DIR", "type": _path, "help": "the study folder (default: ./bciloop-study)"},
     "--json": {"action": "store_true", "help": "print the result as JSON"},
@@ -110,6 +117,15 @@ FLAGS: dict[str, dict[str, Any]] = {
     "--model": {"metavar": "MODEL", "type": _path, "help": "a model file to decode with"},
     "--out": {"metavar": "PATH", "type": _path, "help": "where the result goes"},
     "--self-paced": {"action": "store_true", "help": "ignore the events, and give a row for each command"},
+    "--scheme": {
+        "metavar": "NAME",
+        "choices": SCHEMES,
+        "action": "append",
+        "help": f"once for each of {', '.join(SCHEMES)} (default: those that the recordings allow)",
+    },
+    "--no-curves": {"action": "store_true", "help": "save the time that learning curves take"},
+    "--jobs": {"metavar": "N", "type": _jobs, "help": "how many processes (default: one for each core)"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run on the Dask cluster with this scheduler"},
     "--speed": {"metavar": "X", "type": _speed, "default": 1.0, "help": "times faster than real time"},
 }
 EVERYWHERE = "--study --json --headless --seed"
@@ -192,7 +208,15 @@ def parser() -> Parser:
     decode.add_argument("model", **FLAGS["--model"])
     decode.add_argument("recording", **RECORDING)
 
-    evaluate = command("evaluate", "compare decoders on held-out trials", f"--subject --set {FILES}")
+    evaluate = command(
+        "evaluate",
+        "compare decoders within a day, across days and across people",
+        f"--subject --set {FILES} --scheme --no-curves --jobs --scheduler",
+    )
+    evaluate.add_argument(
+        "--out", metavar="DIR", type=_path, help="for the tables and report (default: ./bciloop-evaluation)"
+    )
+    evaluate.add_argument("--fresh", action="store_true", help="redo the fits that are done already")
     evaluate.add_argument(
         "--decoder", metavar="NAME", action="append", help="once for each decoder to compare"
     )

@@ -166,11 +166,17 @@ def decode(args: Namespace) -> Any:
 
 
 def evaluate(args: Namespace) -> Any:
-    from .evaluate import evaluate
+    from .evaluate import Request, evaluate
     from .options import Choice
+    from .words import evaluation_in_words
 
+    given = {key: getattr(args, key) for key in ("subject", "out", "fresh", "jobs", "scheduler")}
+    request = Request(args.decoder or (), args.scheme or (), curves=not args.no_curves, **given)
     choice = Choice(args.protocol, dict(args.set or []))
-    return evaluate(choice, args.recordings, args.decoder or [], _source(args), args.subject)
+    tables, page = evaluate(choice, args.recordings, _source(args), request)
+    if args.json:
+        return [{**row, "report": page} for row in tables.results]
+    return evaluation_in_words(tables.results, tables.comparisons, page)
 
 
 def import_(args: Namespace) -> Any:

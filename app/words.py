@@ -1,6 +1,7 @@
 """A command's result as text, for when --json is not given."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 PATHS = ("recording", "model", "report", "play_report", "bids", "out", "rig")
@@ -11,11 +12,7 @@ def in_words(result: Any) -> str:
     if isinstance(result, str):
         return result
     if isinstance(result, list):
-        return (
-            _evaluation(result)
-            if "accuracy" in result[0]
-            else _columns([[r["name"], r["description"]] for r in result])
-        )
+        return _columns([[row["name"], row["description"]] for row in result])
     lines = [SIMULATED] if result.get("simulated") else []
     if result.get("labels"):
         lines.append(f"Decoded: {' '.join(result['labels'])}")
@@ -50,12 +47,41 @@ def _accuracy(result: dict[str, Any]) -> str:
     )
 
 
-def _evaluation(rows: Sequence[dict[str, Any]]) -> str:
-    notes = [SIMULATED] if any(row["simulated"] for row in rows) else []
-    table = [
-        [f"sub-{row['subject']}" if row["subject"] else "", row["decoder"], _accuracy(row)] for row in rows
-    ]
-    return "\n".join([*notes, "Held-out trials:", _columns(table)])
+def evaluation_in_words(rows: Sequence[dict[str, Any]], tests: Sequence[dict[str, Any]], report: Path) -> str:
+    """Of the tests, those over people where there are several people."""
+    lines = [SIMULATED, ""] if any(row["simulated"] for row in rows) else []
+    for scheme in dict.fromkeys(row["scheme"] for row in rows):
+        table = [
+            [
+                "",
+                *([f"sub-{row['subject'] or '?'}"] if any(one["subject"] for one in rows) else []),
+                *_result(row),
+            ]
+            for row in rows
+            if row["scheme"] == scheme
+        ]
+        own = [test for test in tests if test["scheme"] == scheme]
+        shown = [test for test in own if test["test"] == "wilcoxon"] or own
+        lines += [f"{scheme}:", _columns(table), *map(_difference, shown), ""]
+    return "\n".join([*lines, f"{'tables:':12} {report.parent}", f"{'report:':12} {report}"])
+
+
+def _result(row: dict[str, Any]) -> list[str]:
+    parts = [_accuracy(row) if row["count"] else "no commands"] if row["split"] else []
+    if (events := row.get("self_paced")) and events["false_per_minute"] is not None:
+        parts.append(f"{events['caught']} of {events['events']} efforts caught")
+        parts.append(f"{events['false_per_minute']:.1f} false a minute")
+    elif row["scheme"] == "pseudo-online" and row["seconds"] is not None:
+        parts.append(f"{row['seconds']:.1f} s each")
+    return [row["decoder"], ", ".join([*parts, *([f"FAILED. {row['error']}"] if row["error"] else [])])]
+
+
+def _difference(test: dict[str, Any]) -> str:
+    over = f"{test['count']} {'people' if test['test'] == 'wilcoxon' else 'trials'}"
+    return (
+        f"  {test['first']} against {test['second']}: {100 * test['difference']:+.1f} points over {over}, "
+        f"Holm-corrected p = {test['p_holm']:.2g}"
+    )
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> str:

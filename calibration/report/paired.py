@@ -38,3 +38,15 @@ def holm(ps: Sequence[float]) -> np.ndarray:
     order = np.argsort(adjusted)[: np.isfinite(adjusted).sum()]
     adjusted[order] = np.maximum.accumulate(adjusted[order] * np.arange(len(order), 0, -1)).clip(max=1)
     return adjusted
+
+
+def mcnemar(first: Sequence[bool], second: Sequence[bool]) -> float:
+    """The exact two-sided p that two decoders are right equally often on the same trials."""
+    only_first = [a for a, b in zip(first, second, strict=True) if a != b]
+    return float(stats.binomtest(sum(only_first), len(only_first)).pvalue) if only_first else 1.0
+
+
+def mean_interval(values: Sequence[float], lowest: float, highest: float) -> list[float]:
+    """Student's 95 % interval for the mean of two or more values, cut to what is possible."""
+    reach = stats.t.ppf(0.975, len(values) - 1) * np.std(values, ddof=1) / np.sqrt(len(values))
+    return np.clip(np.mean(values) + np.array([-reach, reach]), lowest, highest).tolist()

@@ -1,0 +1,1 @@
+"""Comparing decoders: every one on the same splits of the same recordings."""
