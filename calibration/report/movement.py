@@ -75,12 +75,11 @@ def _live(recordings: Sequence[Recording], step: float) -> Scores | None:
 def _draw_curve(chosen: Scores, points: Sequence[Scores], figure: Figure) -> None:
     axes, reach = figure.subplots(), max(MOST_FAR, 1.2 * chosen["far"])
     shown = sorted((one for one in points if one["far"] <= reach), key=lambda one: -one["threshold"])
-    for which, style in (
-        (shown, {"marker": ".", "color": BLUE, "label": "Each threshold"}),
-        ([chosen], {"marker": "o", "color": ORANGE, "ms": 9, "ls": "", "label": "Chosen"}),
-    ):
-        x, y = ([100 * one[key] for one in which] for key in ("far", "tpr"))
-        axes.plot(x, y, clip_on=False, **style)
+    x, y = ([100 * one[key] for one in shown] for key in ("far", "tpr"))
+    axes.plot(x, y, ".-", color=BLUE, label="Each threshold", clip_on=False)
+    axes.plot(
+        100 * chosen["far"], 100 * chosen["tpr"], "o", color=ORANGE, ms=9, label="Chosen", clip_on=False
+    )
     axes.set(xlabel="FAR (%)", ylabel="TPR (%)", xlim=(0, 100 * reach), ylim=(0, 103))
     figure.legend(loc="outside upper right", ncols=2)
 
