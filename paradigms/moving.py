@@ -9,13 +9,16 @@ from ..protocols.section import Count, Seconds, Section
 from ..protocols.switch import SwitchProtocol
 from .rules import GO, PAUSE, QUIT
 
+IdleRuns = Annotated[int, Field(ge=0, le=100)]
+RunSeconds = Annotated[float, Field(ge=5, le=7200)]
+
 
 class Runs(Section):
     blocks: Count = 4
     """Runs with movements."""
-    idle_runs: Annotated[int, Field(ge=0, le=100)] = 2
+    idle_runs: IdleRuns = 2
     """Runs of watching and keeping still, spread among those."""
-    idle_duration: Annotated[float, Field(ge=5, le=7200)] = 180.0
+    idle_duration: RunSeconds = 180.0
     """Seconds in each of them."""
     rest: Seconds = 20.0
     """Seconds between runs."""

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...protocols.section import Section
-from ..moving import MovingProtocol, Runs
+from ...protocols.section import Count, Section
+from ..moving import IdleRuns, MovingProtocol, Runs, RunSeconds
 
 
 class Game(Section):
@@ -26,11 +26,16 @@ class Game(Section):
 
 
 class Plan(Runs):
-    duration: Annotated[float, Field(ge=5, le=7200)] = 300.0
+    duration: RunSeconds = 300.0
     """Seconds in each game that is played."""
+
+
+class Play(Plan):
+    blocks: Count = 1
+    idle_runs: IdleRuns = 0
 
 
 class Settings(MovingProtocol):
     game: Game = Game()
     calibration: Plan = Plan()
-    play: Plan = Plan(blocks=1, idle_runs=0)
+    play: Play = Play()

@@ -122,3 +122,8 @@ def test_a_full_board_starts_afresh():
 def test_bad_settings_are_refused(name, settings, problem):
     with pytest.raises(UserError, match=problem):
         perform(name, "calibrate", {}, settings)
+
+
+@pytest.mark.parametrize(("name", "runs"), [(FLEXION, [True, False]), (WORDS, [True])])
+def test_changing_one_setting_of_play_keeps_its_other_defaults(name, runs):
+    assert list(load_protocol(name, short=True).play.order()) == runs
