@@ -159,7 +159,7 @@ def _cluster(address: str) -> Iterator[Map]:
         # Bound to its item, a call is opaque to Dask, which would otherwise take the dataclasses apart.
         calls = (partial(attempt, function, item) for item in items)
         futures = {client.submit(call, pure=False): index for index, call in enumerate(calls)}
-        for future in as_completed(list(futures)):
+        for future in as_completed(list(futures), loop=client.loop):
             try:
                 outcome: Any = future.result()  # pyright: ignore[reportAttributeAccessIssue]
             except KilledWorker:
@@ -170,6 +170,7 @@ def _cluster(address: str) -> Iterator[Map]:
                 ) from None
             yield futures.pop(future), outcome  # pyright: ignore[reportArgumentType]
 
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its tracebacks bury the remedy
     try:
         client = Client(address, timeout=CONNECT, set_as_default=False)  # pyright: ignore[reportArgumentType]
     except (OSError, ValueError, TypeError, RuntimeError):

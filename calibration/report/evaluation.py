@@ -1,24 +1,18 @@
 """The report on an evaluation: decoders side by side under each scheme, with tests and learning curves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from statistics import fmean
-
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..evaluation.running import whose
 from ..evaluation.splits import BUDGET, DONORS
 from ..evaluation.tables import Row, Tables, distinct
 from ..metrics import SIGNIFICANCE
 from .accuracy import interval, percent
+from .evaluation_plots import MOST_PEOPLE, draw_curves, draw_people, mean_accuracy, values_of, where
 from .page import Html, banner, counted, join, note, page, section, table, tag
-from .paired import mean_interval
-from .plots import GREY, colour, plot
+from .plots import plot
 
-MOST_PEOPLE = 12  # that a plot names, and a table shows unfolded
 ABOUT = {
     "within-session": (
         "Within a day",
@@ -44,7 +38,7 @@ ABOUT = {
 
 def evaluation_report(tables: Tables, protocol: str) -> str:
     rows = tables.results
-    decoders, schemes, people = (_each(rows, key) for key in ("decoder", "scheme", "subject"))
+    decoders, schemes, people = (values_of(rows, key) for key in ("decoder", "scheme", "subject"))
     simulated = any(row["simulated"] for row in rows)
     return page(
         f"Decoders compared: {protocol}",
@@ -58,25 +52,9 @@ def evaluation_report(tables: Tables, protocol: str) -> str:
     )
 
 
-def _each(rows: Sequence[Row], key: str) -> list:
-    return list(dict.fromkeys(row[key] for row in rows))
-
-
-def _where(rows: Sequence[Row], **wanted: object) -> list[Row]:
-    return [row for row in rows if all(row[key] == value for key, value in wanted.items())]
-
-
-def _overall(rows: Sequence[Row]) -> Row | None:
-    """One person's accuracy, or the mean over several."""
-    if len(rows := [row for row in rows if row["count"]]) < 2:
-        return {**rows[0], "people": 1} if rows else None
-    accuracies = [row["accuracy"] for row in rows]
-    return {"accuracy": fmean(accuracies), "interval": mean_interval(accuracies, 0, 1), "people": len(rows)}
-
-
 def _summary(rows: Sequence[Row], schemes: Sequence[str], decoders: Sequence[str]) -> Html:
     def cell(own: Sequence[Row]) -> object:
-        if not (mean := _overall(own)):
+        if not (mean := mean_accuracy(own)):
             return "no result"
         fewer = f", {mean['people']} of {len(own)} people" if mean["people"] < len(own) else ""
         return join(
@@ -85,9 +63,9 @@ def _summary(rows: Sequence[Row], schemes: Sequence[str], decoders: Sequence[str
 
     lines = []
     for scheme in schemes:
-        own = _where(rows, scheme=scheme)
+        own = where(rows, scheme=scheme)
         chances = [row["chance"] for row in own if row["count"]]
-        cells = [cell(_where(own, decoder=decoder)) for decoder in decoders]
+        cells = [cell(where(own, decoder=decoder)) for decoder in decoders]
         lines.append([ABOUT[scheme][0], *cells, percent(fmean(chances)) if chances else ""])
     return section(
         "Accuracy on held-out trials",
@@ -100,8 +78,8 @@ def _summary(rows: Sequence[Row], schemes: Sequence[str], decoders: Sequence[str
 
 
 def _scheme(tables: Tables, scheme: str, decoders: Sequence[str]) -> Html:
-    rows, (title, about) = _where(tables.results, scheme=scheme), ABOUT[scheme]
-    paced, many = any("self_paced" in row for row in rows), len(_each(rows, "subject")) > MOST_PEOPLE
+    rows, (title, about) = where(tables.results, scheme=scheme), ABOUT[scheme]
+    paced, many = any("self_paced" in row for row in rows), len(values_of(rows, "subject")) > MOST_PEOPLE
     header = ["Person", "Decoder", "Accuracy", "Right", "95 % interval", "Chance", "Above chance"]
     header += ["Efforts caught", "False a minute"] if paced else ["Training trials", "Seconds to decide"]
     figures = table(header, [_line(row, paced) for row in rows if row["split"]])
@@ -109,15 +87,17 @@ def _scheme(tables: Tables, scheme: str, decoders: Sequence[str]) -> Html:
     return section(
         title,
         note(f"{about} (--scheme {scheme})"),
-        plot(partial(_draw_people, scored, decoders), 2.8, "Each decoder's accuracy") if scored else None,
+        plot(partial(draw_people, scored, decoders), 2.8, "Each decoder's accuracy") if scored else None,
         tag("details", tag("summary", "Each person"), figures) if many else figures,
-        *(
-            tag("p", f"{whose(row['subject'])}, {row['decoder']}: {row['error']}", style="warning")
-            for row in rows
-            if row["error"]
-        ),
-        _tests(_where(tables.comparisons, scheme=scheme), paced),
+        *_failures(rows),
+        _tests(where(tables.comparisons, scheme=scheme), paced),
     )
+
+
+def _failures(rows: Sequence[Row]) -> Iterator[Html]:
+    for decoder, error in dict.fromkeys((row["decoder"], row["error"]) for row in rows if row["error"]):
+        people = ", ".join(whose(row["subject"]) for row in where(rows, decoder=decoder, error=error))
+        yield tag("p", f"{decoder} failed for {people}. {error}", style="warning")
 
 
 def _line(row: Row, paced: bool) -> list[object]:
@@ -147,7 +127,7 @@ def _tests(tests: Sequence[Row], paced: bool) -> Html | None:
 
     if not tests:
         return None
-    overall, each = _where(tests, test="wilcoxon"), _where(tests, test="mcnemar")
+    overall, each = where(tests, test="wilcoxon"), where(tests, test="mcnemar")
     few = " With under 6 people it cannot reach 0.05." if overall and overall[0]["count"] < 6 else ""
     return join(
         tag("h3", "Do the decoders differ?"),
@@ -175,54 +155,7 @@ def _test_line(test: Row) -> list[object]:
     ]
 
 
-def _points(axes: Axes, places: Sequence[float], rows: Sequence[Row], **style: object) -> None:
-    accuracy, edges = np.array([row["accuracy"] for row in rows]), np.array([row["interval"] for row in rows])
-    axes.errorbar(places, accuracy, np.abs(edges.T - accuracy), markersize=5, elinewidth=1, **style)  # pyright: ignore[reportArgumentType]
-
-
-def _finish(figure: Figure, axes: Axes) -> None:
-    axes.set(ylim=(0, 1.03), ylabel="Accuracy")
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
-    figure.legend(loc="outside right upper")
-
-
-def _draw_people(rows: Sequence[Row], decoders: Sequence[str], figure: Figure) -> None:
-    axes, people = figure.subplots(), _each(rows, "subject")
-    places, named = {person: place for place, person in enumerate(people)}, len(people) <= MOST_PEOPLE
-    for index, decoder in enumerate(decoders):
-        if own := _where(rows, decoder=decoder):
-            at = np.array(
-                [places[row["subject"]] + 0.6 * ((index + 0.5) / len(decoders) - 0.5) for row in own]
-            )
-            if named:
-                _points(axes, at.tolist(), own, fmt="o", color=colour(index), label=decoder)
-            else:
-                axes.plot(at, [row["accuracy"] for row in own], ".", color=colour(index), label=decoder)
-    chances = [fmean(row["chance"] for row in _where(rows, subject=person)) for person in people]
-    middles = np.arange(len(people))
-    axes.hlines(chances, middles - 0.45, middles + 0.45, GREY, "dashed", label="chance", linewidth=1)
-    axes.set_xticks(middles if named else [], [whose(person) for person in people] if named else [])
-    axes.set(xlim=(-0.6, len(people) - 0.4), xlabel="" if named else f"{len(people)} people")
-    _finish(figure, axes)
-
-
 def _curves(points: Sequence[Row], decoders: Sequence[str]) -> Html | None:
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        for index, decoder in enumerate(decoders):
-            own = _where(points, decoder=decoder)
-            shares = sorted(_each(own, "share"))
-            whole = [row for row in own if len(_where(own, subject=row["subject"])) == len(shares)]
-            if steps := [step for share in shares if (step := _where(whole, share=share))]:
-                nudge = 1 + 0.012 * (index - (len(decoders) - 1) / 2)  # so that the intervals do not overlap
-                at = [nudge * fmean(row["training_trials"] for row in step) for step in steps]
-                means = [mean for step in steps if (mean := _overall(step))]
-                _points(axes, at, means, fmt="o-", color=colour(index), label=decoder)
-        axes.axhline(fmean(row["chance"] for row in points), color=GREY, ls="--", lw=1, label="chance")
-        axes.set_xlabel("Training trials")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        _finish(figure, axes)
-
     if not points:
         return None
     return section(
@@ -231,7 +164,7 @@ def _curves(points: Sequence[Row], decoders: Sequence[str]) -> Html | None:
             "Within a day, trained on the earliest quarter, half and all of each fold's trials, and tested "
             "on the same trials. Each curve is the mean of the people who have all its points."
         ),
-        plot(draw, 3.0, "Accuracy against the number of training trials"),
+        plot(partial(draw_curves, points, decoders), 3.0, "Accuracy against the number of training trials"),
     )
 
 
@@ -240,7 +173,7 @@ def _caveats(tables: Tables, people: Sequence[str | None]) -> Html | None:
         tag("p", f"{whose(person)}: {text}", style="warning")
         for person in people
         for text in distinct(
-            text for row in _where(tables.results, subject=person) for text in row["warnings"]
+            text for row in where(tables.results, subject=person) for text in row["warnings"]
         )
     ]
     notes = [tag("p", text) for text in tables.notes]
