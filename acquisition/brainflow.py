@@ -35,7 +35,9 @@ class NoBoard(UserError):
 def bridge(board: str, options: Mapping[str, str], peers: Sequence[str] = ()) -> Iterator[str]:
     """Publish the board's EEG while this lasts, and give the stream's source id."""
     command = [sys.executable, "-m", __name__, json.dumps([board, dict(options), list(peers)])]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8"
+    ) as process:
         assert process.stdin and process.stdout
         try:
             (timer := threading.Timer(CONNECT, process.kill)).start()
@@ -120,10 +122,13 @@ def _outlet(name: str, token: str, rows: Mapping[str, Any]) -> EegOutlet:
 
 def _serve(name: str, options: Mapping[str, str], peers: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the recording ends first
-    answers, closed = os.fdopen(os.dup(1), "w", buffering=1), threading.Event()
+    answers = os.fdopen(os.dup(1), "w", buffering=1, encoding="utf-8")
+    opened, closed = threading.Event(), threading.Event()
     os.dup2(2, 1)  # drivers print
 
     def wait_for_the_end() -> None:
+        if sys.platform == "win32":  # where loading a library can hang while standard input is being read
+            opened.wait(CONNECT)
         sys.stdin.read()
         closed.set()
         time.sleep(GRACE)
@@ -135,6 +140,7 @@ def _serve(name: str, options: Mapping[str, str], peers: Sequence[str]) -> None:
         with _streaming(name, options) as (board, rows):
             stream, token = STREAM.format(_plain(name)), uuid.uuid4().hex[:12]
             outlet = _outlet(stream, token, rows)
+            opened.set()
             print(json.dumps(["ready", source_id(stream, token)]), file=answers)
             while not closed.wait(TICK):
                 if (data := board.get_board_data()).size:  # in microvolts, stamped in Unix time

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
+from ..protocols.xdf_format import eeg_info, marker_info
+
 MARKERS, DECISIONS, INTENTS = "bciloop-markers", "bciloop-decisions", "bciloop-intents"
 ANNOTATIONS = "bciloop-annotations"  # notes and bad spans, which the recorder itself adds to the file
 VIRTUAL_EEG = "bciloop-virtual-participant"
@@ -10,18 +12,13 @@ VIRTUAL_EEG = "bciloop-virtual-participant"
 
 def marker_header(name: str) -> str:
     """The header of an event stream in a file."""
-    return _header(name=name, type="Markers", channel_count=1, nominal_srate=0, channel_format="string")
+    return marker_info(name)
 
 
 def eeg_header(name: str, sfreq: float, labels: Sequence[str], *, simulated: bool = False) -> str:
     """The header, in a file, of EEG in microvolts."""
-    bare = _header(
-        name=name, type="EEG", channel_count=len(labels), nominal_srate=sfreq, channel_format="float32"
-    )
-    info = ElementTree.fromstring(restate(bare, labels, ["microvolts"] * len(labels)))
-    if simulated:
-        _child(_child(info, "desc"), "simulated").text = "true"
-    return ElementTree.tostring(info, "unicode")
+    channels = [{"label": label, "unit": "microvolts"} for label in labels]
+    return eeg_info(name, sfreq, "float32", channels, simulated=simulated)
 
 
 def restate(header_xml: str, labels: Sequence[str], units: Sequence[str]) -> str:
@@ -36,13 +33,6 @@ def restate(header_xml: str, labels: Sequence[str], units: Sequence[str]) -> str
             if text and element.text and element.text != text:
                 _child(channel, f"stated_{tag}").text = element.text
             element.text = text or element.text
-    return ElementTree.tostring(info, "unicode")
-
-
-def _header(**fields: object) -> str:
-    info = ElementTree.Element("info")
-    for tag, value in fields.items():
-        _child(info, tag).text = str(value)
     return ElementTree.tostring(info, "unicode")
 
 

@@ -14,12 +14,16 @@ def source_id(name: str, token: str) -> str:
     return f"{name}-{token}"
 
 
+def marker_outlet(name: str, source: str) -> pylsl.StreamOutlet:
+    """A stream of texts, with that source id."""
+    return pylsl.StreamOutlet(
+        pylsl.StreamInfo(name, "Markers", 1, pylsl.IRREGULAR_RATE, pylsl.cf_string, source)
+    )
+
+
 class EventOutlet:
     def __init__(self, name: str, token: str) -> None:
-        info = pylsl.StreamInfo(
-            name, "Markers", 1, pylsl.IRREGULAR_RATE, pylsl.cf_string, source_id(name, token)
-        )
-        self._outlet = pylsl.StreamOutlet(info)
+        self._outlet = marker_outlet(name, source_id(name, token))
         self._numbers = count(1)
 
     def push(self, event: Event) -> None:

@@ -8,6 +8,7 @@ import pylsl
 
 from ..protocols.errors import UserError
 from ..protocols.output import Output
+from .outlets import marker_outlet
 
 Send = Callable[[str, str], None]
 
@@ -70,8 +71,7 @@ def _lsl(name: str) -> Send:
     """The source id is the same in every run, so a receiver's inlet finds the next run by itself."""
     if pylsl.resolve_byprop("source_id", name, 1, SEARCH):
         raise UserError(f"Another run is sending as {name!r}; end it, or set output.stream to another name.")
-    info = pylsl.StreamInfo(name, "Markers", 1, pylsl.IRREGULAR_RATE, pylsl.cf_string, name)
-    outlet = pylsl.StreamOutlet(info)
+    outlet = marker_outlet(name, name)
     return lambda kind, word: outlet.push_sample([f"{kind} {word}"])
 
 

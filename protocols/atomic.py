@@ -1,10 +1,13 @@
 """Files that are written whole or not at all."""
 
 import os
+import time
 import uuid
 from pathlib import Path
 
 from .errors import UserError
+
+WAITS = (0.01, 0.02, 0.05, 0.1, 0.3)  # seconds before each further try
 
 
 def write_whole(path: Path, content: bytes | str) -> None:
@@ -17,10 +20,22 @@ def write_whole(path: Path, content: bytes | str) -> None:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            move(partial, path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise UserError(
             f"Cannot write {path} ({error.strerror}); free some space or choose another path."
         ) from None
+
+
+def move(source: Path, target: Path) -> None:
+    """Windows refuses for as long as a reader or a virus scanner has either open, so try a few times."""
+    for wait in WAITS:
+        try:
+            source.replace(target)
+        except PermissionError:
+            time.sleep(wait)
+        else:
+            return
+    source.replace(target)

@@ -21,10 +21,10 @@ import numpy as np
 from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.events import Event
+from ..protocols.model_archive import HEADER, checksum, sealed
 from .folder import Run, Study
 
 KEY = "anonymize.json"
-MODEL_HEADER = "model.json"
 SHIFTED = datetime(1920, 1, 1)  # BIDS asks for dates before 1925, and MNE cannot save those before 1902
 REMOVED = "REMOVED"
 DATE = r"(?<![\d.])(?:19|20)\d\d([-_]?)[01]\d\1[0-3]\d(?!\d)"
@@ -60,7 +60,7 @@ class Anonymizer:
         self.state = json.dumps([secret, *sorted(private)]).encode()
         host = socket.gethostname()
         words = {*private, host, host.split(".")[0]}
-        with suppress(OSError, KeyError, RuntimeError):
+        with suppress(OSError, KeyError, RuntimeError, ImportError):
             words |= {getpass.getuser(), Path.home().name}
         self._pattern = _any_of(words)
 
@@ -130,21 +130,16 @@ class Anonymizer:
     def model(self, path: Path) -> bytes:
         """The model without the names of its recordings."""
         with zipfile.ZipFile(path) as source:
-            arrays = {name: source.read(name) for name in source.namelist() if name != MODEL_HEADER}
-            text = source.read(MODEL_HEADER).decode()
+            arrays = {name: source.read(name) for name in source.namelist() if name != HEADER}
+            text = source.read(HEADER).decode()
         header = json.loads(text)
-        if header["checksum"] != _checksum(header, arrays):
+        if header["checksum"] != checksum(header, arrays):
             raise ValueError("changed since it was saved")
         for entry in header["provenance"]["dict"].get("recordings", []):
             text = text.replace(json.dumps(entry["dict"]["name"])[1:-1], REMOVED)
         header = json.loads(text)
         header |= {key: self.content(header[key]) for key in ("provenance", "validation")}
-        header["checksum"] = _checksum(header, arrays)
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w") as target:
-            for name, member in {MODEL_HEADER: json.dumps(header, indent=1), **arrays}.items():
-                target.writestr(zipfile.ZipInfo(name), member)
-        return content.getvalue()
+        return sealed(header, arrays)
 
     def report(self, run: Run) -> bytes:
         def cleaned(words: re.Match[str]) -> str:
@@ -189,14 +184,6 @@ def unix_start(values: np.ndarray) -> float:
 
 def _is_unix_time(value: Any) -> bool:
     return isinstance(value, int | float) and any(low < value < high for low, high in UNIX_TIMES)
-
-
-def _checksum(header: dict[str, Any], arrays: dict[str, bytes]) -> str:
-    """As `Model.load` checks it."""
-    fields = {key: value for key, value in header.items() if key not in ("format", "checksum")}
-    return sha256(
-        b"".join([json.dumps(fields).encode(), *map(arrays.__getitem__, sorted(arrays))])
-    ).hexdigest()
 
 
 def _any_of(words: Iterable[str]) -> re.Pattern[str]:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..protocols.atomic import write_whole
+from ..protocols.atomic import move, write_whole
 from ..protocols.errors import UserError
 from ..protocols.text import read_text
 
@@ -83,4 +83,4 @@ def merge(source: Path, target: Path) -> None:
         if path.is_dir() and (target / path.name).is_dir():
             merge(path, target / path.name)
         elif source.name != "stimuli" or not (target / path.name).exists():  # named by their content
-            path.replace(target / path.name)
+            move(path, target / path.name)

@@ -19,13 +19,21 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..protocols.errors import UserError
+from ..protocols.xdf_format import (
+    BOUNDARY,
+    BOUNDARY_MARK,
+    CLOCK_OFFSET,
+    FILE_HEADER,
+    FORMATS,
+    MAGIC,
+    SAMPLES,
+    STREAM_FOOTER,
+    STREAM_HEADER,
+    chunk,
+)
 
 log = logging.getLogger(__name__)
 
-MAGIC = b"XDF:"
-FILE_HEADER, STREAM_HEADER, SAMPLES, CLOCK_OFFSET, BOUNDARY, STREAM_FOOTER = range(1, 7)
-BOUNDARY_MARK = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
-FORMATS = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2", "int32": "<i4", "int64": "<i8"}
 MAX_BYTES = 16 * 2**30
 MAX_CHANNELS = 100_000
 BLOCK_BYTES = 2**20
@@ -104,10 +112,6 @@ def open_streams(path: Path) -> Iterator[tuple[list[dict[str, Any]], dict[str, A
             stream["time_series"] = numeric.get(stream["info"]["stream_id"], stream["time_series"])
         fields = (header or {}).get("info")
         yield streams, fields if isinstance(fields, dict) else {}
-
-
-def chunk(tag: int, content: bytes) -> bytes:
-    return struct.pack("<BIH", 4, len(content) + 2, tag) + content
 
 
 def _synchronized(content: bytes, numeric: dict[int, Samples]) -> tuple[list[dict[str, Any]], Any]:

@@ -3,7 +3,8 @@ import pytest
 import pyxdf
 
 from bciloop.acquisition.headers import eeg_header, marker_header
-from bciloop.acquisition.xdf import FORMATS, XdfWriter
+from bciloop.acquisition.xdf import XdfWriter
+from bciloop.protocols.xdf_format import FORMATS
 
 
 @pytest.mark.parametrize("channel_format", FORMATS)

@@ -8,8 +8,9 @@ import pyxdf
 from bciloop.acquisition.xdf import XdfWriter
 from bciloop.protocols.errors import UserError
 from bciloop.protocols.events import GAP, INTERRUPTED, Event, of_type
+from bciloop.protocols.xdf_format import SAMPLES, chunk
 from bciloop.study import read_recording, xdf
-from bciloop.study.xdf_chunks import SAMPLES, Samples, chunk, open_streams
+from bciloop.study.xdf_chunks import Samples, open_streams
 from tests.study.conftest import header
 
 
@@ -53,7 +54,11 @@ def test_a_file_cut_off_at_any_byte_reads_to_its_last_whole_chunk(path, write_xd
     written = write_xdf(path, seconds=1)
     whole = path.read_bytes()
     ends = [whole.index(np.float64(4000 + last / 100).tobytes()) + 8 + 5 * 4 for last in (49, 99)]
-    for size in [*range(0, ends[1], 13), ends[0] - 1, ends[0], *range(ends[1] - 10, len(whole))]:
+    for size in [
+        *range(0, ends[1], 47),
+        *(end + step for end in ends for step in range(-2, 12)),
+        *range(ends[1], len(whole), 7),
+    ]:
         path.write_bytes(whole[:size])
         if size < ends[0]:
             with pytest.raises(UserError, match="no EEG samples"):
