@@ -144,6 +144,20 @@ def validate(table: Mapping[str, Any], schema: type[P]) -> P:
         raise UserError(_explain(error.errors()[0], schema)) from None
 
 
+def restore(table: Mapping[str, Any], schema: type[P]) -> P:
+    """Settings that were stored, not typed: one that is unknown comes from a later release."""
+    try:
+        return schema.model_validate(table)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        if problem["type"] != "extra_forbidden":
+            raise UserError(_explain(problem, schema)) from None
+        raise UserError(
+            f"This run has the setting {'.'.join(map(str, problem['loc']))}, from a newer bciloop or a newer "
+            "version of its paradigm; upgrade to open it."
+        ) from None
+
+
 def _explain(problem: Any, schema: type[Protocol]) -> str:
     path = [str(part) for part in problem["loc"]]
     key, value = ".".join(path), problem["input"]

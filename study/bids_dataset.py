@@ -17,7 +17,7 @@ from .bids_signal import ENDINGS
 from .bids_stage import put, read_json, update_ignored
 from .facts import Facts
 from .folder import Run
-from .tables import MISSING, read_table, to_cell
+from .tables import MISSING, read_table, to_tsv
 
 DESCRIPTION = "dataset_description.json"
 LEDGER = ".bciloop.json"
@@ -117,7 +117,7 @@ class Dataset:
         columns = list(dict.fromkeys(name for row in (*people, *rows) for name in row))
         described = read_json(path.with_suffix(".json")) | self._facts.participants_json()
         put(path.with_suffix(".json"), {name: entry for name, entry in described.items() if name in columns})
-        _put_table(path, rows, columns)
+        put(path, to_tsv(rows, columns))
 
     def _scans(self, path: Path, sidecars: Sidecars) -> None:
         listed = read_table(path, "filename").values() if path.is_file() else ()
@@ -128,7 +128,7 @@ class Dataset:
             when = started and f"{datetime.fromisoformat(started):%Y-%m-%dT%H:%M:%S.%fZ}"
             rows[name] = rows.get(name, {}) | {"filename": name, "acq_time": when}
         columns = list(dict.fromkeys(column for row in rows.values() for column in row))
-        _put_table(path, [row for _, row in sorted(rows.items())], columns)
+        put(path, to_tsv((row for _, row in sorted(rows.items())), columns))
 
 
 def sibling(sidecar: Path, ending: str) -> Path:
@@ -140,11 +140,6 @@ def format_of(sidecar: Path) -> str | None:
     return next(
         (form for form, ends in ENDINGS.items() if any(sibling(sidecar, e).exists() for e in ends)), None
     )
-
-
-def _put_table(path: Path, rows: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> None:
-    lines = [columns, *([row.get(column) for column in columns] for row in rows)]
-    put(path, "".join("\t".join(map(to_cell, line)) + "\n" for line in lines))
 
 
 @cache
@@ -186,5 +181,5 @@ def _electrodes(root: Path, session: Path, channel_tables: Sequence[Path]) -> No
         }
         for name in names
     ]
-    _put_table(folder / f"{stem}_electrodes.tsv", rows, ["name", "x", "y", "z"])
+    put(folder / f"{stem}_electrodes.tsv", to_tsv(rows, ["name", "x", "y", "z"]))
     update_ignored(root)

@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from ..protocols.events import Event, of_type
-from .annotation import annotate, describe_task
+from .annotation import annotate
 from .bids_anonymous import Anonymizer, plain_picture, unix_start, writes_freely
 from .bids_signal import ENDINGS, bad_channels, channel_names, take_chronic_channels, write_signal
 from .bids_source import write_anonymous_xdf
 from .bids_stage import put, read_json
 from .folder import Run
 from .importing import ORIGINALS
+from .procedure import describe_task
 from .recording import Recording
 from .sidecars import beside
 from .tables import read_table, write_events, write_table
@@ -58,8 +59,8 @@ class Entry:
 
     def source(self) -> dict[str, Any]:
         """Sidecar keys that change when the run has to be written again."""
-        table = beside(self.run.recording, "events.tsv")
-        inputs = (table.read_bytes() if table else b"") + (self.anonymizer.state if self.anonymizer else b"")
+        inputs = b"".join(table.read_bytes() for table in _tables(self.run).values())
+        inputs += self.anonymizer.state if self.anonymizer else b""
         digest = sha256(inputs).hexdigest()[:16]
         return {"SourceBytes": self.run.recording.stat().st_size, "SourceDigest": digest}
 
@@ -122,10 +123,15 @@ def write_source(entry: Entry, root: Path, *, free: bool) -> None:
         write_anonymous_xdf(run.recording, target, entry.anonymizer, free=free)
         return
     shutil.copyfile(run.recording, target)
-    if table := beside(run.recording, "events.tsv"):
-        shutil.copyfile(table, root / "sourcedata" / entry.file("events.tsv"))
+    for ending, table in _tables(run).items():
+        shutil.copyfile(table, root / "sourcedata" / entry.file(ending))
     if (run.folder / ORIGINALS).is_dir():
         shutil.copytree(run.folder / ORIGINALS, root / "sourcedata" / entry.file(ORIGINALS))
+
+
+def _tables(run: Run) -> dict[str, Path]:
+    """Those beside the recording that change how it is read, by their endings."""
+    return {end: table for end in ("events.tsv", "channels.tsv") if (table := beside(run.recording, end))}
 
 
 def _anonymize(recording: Recording, anonymizer: Anonymizer, *, free: bool) -> None:
@@ -167,7 +173,7 @@ def _describe(entry: Entry, recording: Recording, form: str, *, free: bool) -> d
     originals = zip(channel_names(recording, form), (one.original for one in recording.channels), strict=True)
     description = {
         "TaskName": entry.run.task,
-        **describe_task(protocol),
+        **describe_task(protocol, imported=bool(info.get("imported"))),
         "RecordingDuration": (recording.data.shape[1] - 1) / recording.sfreq,
         "MeasuredSamplingFrequency": recording.true_sfreq and round(recording.true_sfreq, 4),
         "MISCChannelCount": len(recording.names("misc")),

@@ -20,12 +20,12 @@ import numpy as np
 
 from ..protocols.errors import UserError
 from ..protocols.events import GAP, of_type
+from .channels import UNITLESS
 from .recording import PADDING, Recording
 
 log = logging.getLogger(__name__)
 
 ENDINGS = {"brainvision": ("eeg.vhdr", "eeg.eeg", "eeg.vmrk"), "edf": ("eeg.edf",)}
-UNITLESS = ("stim", "misc")
 LARGEST = 1e30  # BrainVision's float32 counts tenths of a microvolt, and cannot hold much more
 EDF_LARGEST = 9_999_998  # its header gives a range's ends 8 characters each
 EDF_LABEL = 16
@@ -47,7 +47,8 @@ def channel_names(recording: Recording, form: str) -> list[str]:
 
 def bad_channels(recording: Recording) -> dict[int, str]:
     """By row, why a channel is of no use. Gaps do not count against it."""
-    bad, arrived = {}, ~_lost(recording)
+    bad = {row: "marked as bad by the lab" for row, channel in enumerate(recording.channels) if channel.bad}
+    arrived = ~_lost(recording)
     second = max(min(round(recording.sfreq), int(arrived.sum())), 1)
     for row, channel in enumerate(recording.channels):
         if channel.kind in UNITLESS or not arrived.any():

@@ -11,6 +11,7 @@ from ..protocols.settings import MONTAGE
 OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 REFERENCES = r"ref|le|re|avg|av|ar|car|a1|a2|m1|m2|a1a2|m1m2"
 EAR_TO_EAR = r"[am][12]\s*-\s*[am][12]"  # the difference of two references, which is no scalp channel
+UNITLESS = ("stim", "misc")  # the kinds of channel that do not hold volts
 KINDS = {
     "eog": r"eog|^(?:heo|veo|loc|roc)$",
     "ecg": r"e[ck]g",
@@ -26,6 +27,7 @@ class Channel:
     name: str  # the standard spelling, where there is one
     kind: str = "eeg"  # eeg, eog, ecg, emg, stim or misc
     original: str = ""  # as the source spelled it
+    bad: bool = False  # marked so by the source, and then not decoded from unless asked for by name
 
 
 @cache

@@ -13,7 +13,8 @@ from ..protocols.errors import UserError, suggest
 from ..protocols.text import read_text
 from . import participants
 from .facts_template import FACTS, TASK_FACTS, Fact, template
-from .participants import Participants, plain, read_participants
+from .participants import Participants, read_participants
+from .tables import plain
 
 if TYPE_CHECKING:
     from .folder import Run, Study

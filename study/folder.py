@@ -15,10 +15,11 @@ from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
 from .facts import create_templates
+from .versions import check_format, current_format, upgraded
 
 log = logging.getLogger(__name__)
 
-FORMAT = 1
+FORBIDDEN = r'[<>:"/\\|?*]'
 
 
 def check_label(label: str, flag: str) -> str:
@@ -47,9 +48,11 @@ class Run:
         """`mode`, `seed`, `started`, `simulated`, `version`, `protocol` (in full) and, in play, `model`."""
         path = self.folder / "run.json"
         try:
-            info = json.loads(path.read_text("utf-8-sig"))
+            info = upgraded(dict(json.loads(path.read_text("utf-8-sig"))), self.folder)
             datetime.fromisoformat(info["started"])
             task_label(info["protocol"]["name"])
+        except UserError:
+            raise
         except (OSError, ValueError, LookupError, TypeError):
             raise UserError(f"{path} is damaged; restore it, or move its folder out of the study.") from None
         return info
@@ -86,7 +89,8 @@ class Run:
         return self.folder / "report.html"
 
     def model(self, decoder: str) -> Path:
-        return self.folder / f"model-{decoder}.npz"
+        """A lab's own decoder may have characters in its name that Windows forbids in a file's."""
+        return self.folder / f"model-{re.sub(FORBIDDEN, '-', decoder)}.npz"
 
     @property
     def untrained_model(self) -> Path:
@@ -117,15 +121,7 @@ class Study:
         self._header = self.root / "study.json"
         if self.root.exists() and not self.root.is_dir():
             raise UserError(f"{self.root} is a file; give --study a folder.")
-        if self._header.exists():
-            try:
-                newer = json.loads(self._header.read_text("utf-8"))["format"] > FORMAT
-            except (OSError, ValueError, LookupError, TypeError):
-                raise UserError(f'{self._header} is damaged; put {{"format": {FORMAT}}} in it.') from None
-            if newer:
-                raise UserError(
-                    f"The study {self.root} was made by a newer bciloop; upgrade bciloop to open it."
-                )
+        self._stated_format()
 
     def runs(self, subject: str | None = None) -> list[Run]:
         """The runs that recorded something, oldest first. A damaged one is skipped with a warning."""
@@ -137,8 +133,8 @@ class Study:
         """Reserve the session's next run folder. The session is today's date unless named."""
         started = datetime.now().astimezone()
         stimuli = {} if info.get("imported") else protocol.stimuli(info.get("mode", "calibrate"))
-        if not self._header.exists():
-            write_whole(self._header, json.dumps({"format": FORMAT}))
+        if self._stated_format() != current_format():  # so that an earlier release knows to keep out
+            write_whole(self._header, json.dumps({"format": current_format()}))
         create_templates(self.root)
         parent = self.root / f"sub-{subject}" / f"ses-{session or f'{started:%Y%m%d}'}"
         folders = (parent / f"run-{number:02}" for number in count(1))
@@ -146,6 +142,7 @@ class Study:
         for name, png in set(stimuli.values()):
             write_whole(run.folder / "stimuli" / name, png)
         info |= {
+            "format": current_format(),
             "stimuli": {shown: picture.name for shown, picture in stimuli.items()},
             "started": started.isoformat(),
             "version": version("bciloop"),
@@ -153,6 +150,18 @@ class Study:
         }
         write_whole(run.folder / "run.json", json.dumps(info, indent=1, ensure_ascii=False))
         return run
+
+    def _stated_format(self) -> int | None:
+        if not self._header.exists():
+            return None
+        try:
+            return check_format(json.loads(self._header.read_text("utf-8-sig"))["format"], self.root)
+        except UserError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError):
+            raise UserError(
+                f'{self._header} is damaged; put {{"format": {current_format()}}} in it.'
+            ) from None
 
 
 def _has_recording(run: Run) -> bool:

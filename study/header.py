@@ -1,6 +1,6 @@
 """What an LSL stream says about itself, live or in an XDF file, and how far to believe it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 from xml.etree import ElementTree
@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..protocols.errors import UserError
-from .channels import Channel, describe_channels
+from .channels import UNITLESS, Channel, describe_channels
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
 SPELLINGS = {
@@ -24,6 +24,13 @@ def unit_named(text: str) -> str | None:
     return next((unit for unit, spellings in SPELLINGS.items() if text.strip().lower() in spellings), None)
 
 
+def check_unit(unit: str | None) -> str | None:
+    """The standard spelling of a unit that someone gave."""
+    if unit and not unit_named(unit):
+        raise UserError(f"There is no unit {unit!r}; use --unit with one of {', '.join(VOLTS)}.")
+    return unit_named(unit or "")
+
+
 def typical_swing(samples: np.ndarray) -> float:
     """The median, over the channels that move at all, of the median distance from the channel's level."""
     samples = samples[:, np.isfinite(samples).all(axis=0)].astype(float)
@@ -31,6 +38,11 @@ def typical_swing(samples: np.ndarray) -> float:
         return 0.0
     swings = np.median(np.abs(samples - np.median(samples, axis=1, keepdims=True)), axis=1)
     return float(np.median(swings[swings > 0])) if swings.any() else 0.0
+
+
+def eeg_swing(samples: np.ndarray, channels: Sequence[Channel], sfreq: float) -> float:
+    """The typical swing of the EEG channels in their first minute."""
+    return typical_swing(samples[[channel.kind == "eeg" for channel in channels], : round(60 * sfreq)])
 
 
 def is_plausible(swing: float) -> bool:
@@ -78,15 +90,13 @@ class Header:
 
     def scales(self, samples: np.ndarray, unit: str | None = None) -> np.ndarray:
         """Each channel's factor to volts: by `unit`, else as stated, else µV or V by the amplitude."""
-        if unit and not unit_named(unit):
-            raise UserError(f"There is no unit {unit!r}; use --unit with one of {', '.join(VOLTS)}.")
-        kinds = [channel.kind for channel in self.channels()]
-        swing = typical_swing(samples[[kind == "eeg" for kind in kinds], : round(60 * self.sfreq)])
+        unit, channels = check_unit(unit), self.channels()
+        swing = eeg_swing(samples, channels, self.sfreq)
         guess = "V" if 0 < swing <= PLAUSIBLE[1] else "uV"
         return np.array(
             [
-                1.0 if kind in ("stim", "misc") else VOLTS[unit_named(unit or stated) or guess]
-                for kind, stated in zip(kinds, self.units, strict=True)
+                1.0 if channel.kind in UNITLESS else VOLTS[unit or unit_named(stated) or guess]
+                for channel, stated in zip(channels, self.units, strict=True)
             ]
         )
 

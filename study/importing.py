@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from ..protocols.atomic import move
 from ..protocols.errors import UserError
 from ..protocols.events import of_type
 from ..protocols.settings import Protocol
@@ -16,7 +17,7 @@ from .folder import Run, Study, check_label
 from .reading import files_of, read_recording, recordings_in
 from .recording import Recording
 from .sidecars import entities, stems
-from .tables import write_events
+from .tables import write_events, write_table
 from .xdf_copy import write_xdf
 
 log = logging.getLogger(__name__)
@@ -60,7 +61,7 @@ def import_recording(
             runs.append(_reserve(study, person, sitting, protocol, recording, source))
             _store(runs[-1], recording, source)
         for run in runs:  # a run counts from the moment that it has a recording
-            (run.folder / UNFINISHED).replace(run.recording)
+            move(run.folder / UNFINISHED, run.recording)
     except BaseException as error:
         for run in runs:
             _remove(run)
@@ -121,7 +122,10 @@ def _store(run: Run, recording: Recording, source: Path) -> None:
     originals.mkdir()
     for file in files_of(source):
         (shutil.copytree if file.is_dir() else shutil.copyfile)(file, originals / file.name)
-    write_events(run.folder / f"{stems(run.recording)[1]}_events.tsv", recording.events)
+    stem = stems(run.recording)[1]
+    write_events(run.folder / f"{stem}_events.tsv", recording.events)
+    if bad := [{"name": one.original or one.name, "status": "bad"} for one in recording.channels if one.bad]:
+        write_table(run.folder / f"{stem}_channels.tsv", bad, ["name", "status"])
     write_xdf(run.folder / UNFINISHED, recording)
 
 

@@ -11,13 +11,12 @@ import numpy as np
 
 from ..protocols.errors import UserError
 from ..protocols.events import Event
-from .channels import Channel, check_labels, describe_channels
-from .header import VOLTS, is_plausible, typical_swing, unit_named
-from .recording import Recording
-from .sidecars import beside, read_sidecar, stems
-from .tables import read_table
+from .channels import UNITLESS, Channel, check_labels, describe_channels
+from .header import VOLTS, eeg_swing, is_plausible, unit_named
+from .recording import LONG, MAX_VALUES, Recording, check_rate
+from .sidecars import Stated, read_channels, read_sidecar, stems
 
-MAX_VALUES = 2**32  # channels × samples
+PASSES = 4  # over a long file, each for a share of its channels
 
 
 def _open(path: Path) -> Any:
@@ -61,12 +60,9 @@ def read_with_mne(path: Path, unit: str | None, labels: Sequence[str] | None) ->
     raw = _open(path)
     if len(raw.ch_names) * int(raw.n_times) > MAX_VALUES:
         raise UserError(f"{path} holds over {MAX_VALUES:,} values; split it into shorter recordings.")
-    if not 1 <= raw.info["sfreq"] <= 100_000:
-        raise UserError(
-            f"{path} states a rate of {raw.info['sfreq']:g} Hz, which EEG cannot have; correct it."
-        )
+    check_rate(raw.info["sfreq"], path)
     with warnings.catch_warnings(action="ignore"):
-        data = np.asarray(raw.get_data(verbose="error"))
+        data = _samples(raw)
     sidecar = read_sidecar(path)
     channels = _channels(raw, path, labels)
     if isinstance(originals := sidecar.get("OriginalChannelNames"), dict) and not labels:
@@ -76,6 +72,17 @@ def read_with_mne(path: Path, unit: str | None, labels: Sequence[str] | None) ->
     simulated = sidecar.get("Simulated") is True
     events = _annotated(raw) + _listed(raw, path)
     return Recording(data, raw.info["sfreq"], channels, events, path, simulated, raw.info["meas_date"])
+
+
+def _samples(raw: Any) -> np.ndarray:
+    """MNE gives double precision, so a long recording is never asked for whole."""
+    count, length = len(raw.ch_names), int(raw.n_times)
+    if count * length <= LONG:
+        return np.asarray(raw.get_data(verbose="error"))
+    data = np.empty((count, length), np.float32)
+    for rows in np.array_split(np.arange(count), min(PASSES, count)):
+        data[rows] = raw.get_data(rows, verbose="error")
+    return data
 
 
 def _listed(raw: Any, path: Path) -> list[Event]:
@@ -90,11 +97,14 @@ def _listed(raw: Any, path: Path) -> list[Event]:
 
 
 def _channels(raw: Any, path: Path, labels: Sequence[str] | None) -> list[Channel]:
-    table = beside(path, "channels.tsv")
-    rows = read_table(table, "name", ["type"]).values() if table else []
-    stated = {row["name"]: row["type"] for row in rows if row.get("type", "") not in ("", "n/a")}
-    kinds = [stated.get(name, kind) for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)]
-    return describe_channels(check_labels(labels, len(kinds), path.name) if labels else raw.ch_names, kinds)
+    table = read_channels(path)
+    stated = [table.get(name, Stated()) for name in raw.ch_names]
+    kinds = [one.kind or kind for one, kind in zip(stated, raw.get_channel_types(), strict=True)]
+    names = check_labels(labels, len(kinds), path.name) if labels else raw.ch_names
+    return [
+        replace(channel, bad=one.bad or name in raw.info["bads"])
+        for channel, one, name in zip(describe_channels(names, kinds), stated, raw.ch_names, strict=True)
+    ]
 
 
 def _rescaling(
@@ -108,10 +118,10 @@ def _rescaling(
         [VOLTS[(not fif and unit_named(stated.get(name, ""))) or usual] for name in raw.ch_names]
     )
     eeg = [channel.kind == "eeg" for channel in channels]
-    swing = typical_swing(data[eeg, : round(60 * raw.info["sfreq"])])
+    swing = eeg_swing(data, channels, raw.info["sfreq"])
     if (applied[eeg] == volts).all() and not is_plausible(swing) and is_plausible(swing * volts):
         applied[:] = 1.0  # whoever wrote the file had already taken this unit for volts
-    return np.where([channel.kind in ("stim", "misc") for channel in channels], 1.0, volts / applied)
+    return np.where([channel.kind in UNITLESS for channel in channels], 1.0, volts / applied)
 
 
 def _annotated(raw: Any) -> list[Event]:

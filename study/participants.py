@@ -8,7 +8,7 @@ from typing import Any
 
 from ..protocols.errors import UserError
 from ..protocols.text import read_text
-from .tables import MISSING, read_table
+from .tables import MISSING, plain, read_table
 
 FILE, ID, HEAD = "participants.tsv", "participant_id", "head_circumference"
 OLDEST = 89  # BIDS caps ages here, since a greater one can identify a person
@@ -66,10 +66,6 @@ class Participants:
         """A spreadsheet turns 007 into 7, but that may be someone else."""
         alike = (other for other in self.rows if other.lower().lstrip("0") == subject.lower().lstrip("0"))
         return next((f" (if {other} is the same person, write sub-{subject})" for other in alike), "")
-
-
-def plain(name: str) -> str:
-    return re.sub(r"[\s-]+", "_", name.strip().lower())
 
 
 def read_participants(root: Path) -> Participants:

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,10 @@ from ..protocols.events import GAP, Event, of_type
 from .codes import check_found, codes, label_trials
 from .csv_files import read_csv
 from .folder import Run, Study
-from .header import VOLTS, is_plausible, typical_swing, unit_named
+from .header import VOLTS, check_unit, eeg_swing, is_plausible
 from .mne_files import parts, read_with_mne
 from .recording import Recording
-from .sidecars import applying, beside
+from .sidecars import applying, beside, read_channels
 from .tables import read_events
 from .trials import complete_trials, without_targets
 from .triggers import trigger_events
@@ -45,10 +46,9 @@ def read_recording(
     XDF file with several. `labels` turns the file's own codes into trials, as in {"T1": "left_hand"}.
     """
     path = Path(path)
-    if unit and not unit_named(unit):
-        raise UserError(f"There is no unit {unit!r}; use --unit with one of {', '.join(VOLTS)}.")
+    unit = check_unit(unit)
     try:
-        recording = _read(path, unit_named(unit or ""), channels, stream)
+        recording = _read(path, unit, channels, stream)
     except UserError:
         raise
     except MemoryError:
@@ -112,9 +112,9 @@ def _read(path: Path, unit: str | None, channels: Sequence[str] | None, stream: 
     if not path.exists():
         raise UserError(f"There is no recording {path}; check the path.")
     if path.name.lower().endswith(XDF):
-        recording = read_xdf(path, unit, channels, stream)
+        recording = _with_bad_channels(read_xdf(path, unit, channels, stream), path)
     elif path.name.lower().endswith(TEXT):
-        recording = read_csv(path, unit, channels)
+        recording = _with_bad_channels(read_csv(path, unit, channels), path)
     else:
         recording = read_with_mne(path, unit, channels)
     if table := beside(path, "events.tsv"):
@@ -122,6 +122,14 @@ def _read(path: Path, unit: str | None, channels: Sequence[str] | None, stream: 
     elif not of_type(recording.events, "trial"):
         recording.events += trigger_events(recording)
     recording.events = without_targets(complete_trials(recording.events))
+    return recording
+
+
+def _with_bad_channels(recording: Recording, path: Path) -> Recording:
+    bad = {name for name, stated in read_channels(path).items() if stated.bad}
+    recording.channels = [
+        replace(one, bad=bool(bad & {one.name, one.original})) for one in recording.channels
+    ]
     return recording
 
 
@@ -133,8 +141,7 @@ def _with_bad_spans(table: list[Event], inside: Sequence[Event], tolerance: floa
 
 
 def _check_amplitude(recording: Recording) -> None:
-    eeg = [channel.kind == "eeg" for channel in recording.channels]
-    swing = typical_swing(recording.data[eeg, : round(60 * recording.sfreq)])
+    swing = eeg_swing(recording.data, recording.channels, recording.sfreq)
     if not is_plausible(swing):
         log.warning(
             "%s swings by %.2g µV, which is not like EEG; if its unit is wrong, give --unit one of %s.",

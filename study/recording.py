@@ -7,10 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
+from ..protocols.errors import UserError
 from ..protocols.events import Event
 from .channels import Channel, find_channels
 
 PADDING = "BAD_ACQ_SKIP"  # MNE's name for it
+RATES = (1.0, 100_000.0)  # in Hz, beyond which a header is damaged
+MAX_VALUES = 2**32  # channels × samples, with the gaps filled
+LONG = 2**26  # more values than this are held in single precision, unless an XDF file has more
+
+
+def check_rate(sfreq: float, path: Path) -> None:
+    if not RATES[0] <= sfreq <= RATES[1]:
+        raise UserError(f"{path} states a rate of {sfreq:g} Hz, which EEG cannot have; correct it.")
 
 
 @dataclass

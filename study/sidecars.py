@@ -3,10 +3,11 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..protocols.errors import UserError
 from ..protocols.text import read_text
+from .tables import MISSING, read_table
 
 
 def entities(path: Path) -> dict[str, str]:
@@ -39,6 +40,24 @@ def applying(path: Path, ending: str) -> list[Path]:
 def _is_general(sidecar: Path, ending: str, own: dict[str, str]) -> bool:
     *pairs, last = sidecar.name.split("_")
     return last == ending and set(pairs) <= {f"{key}-{value}" for key, value in own.items()}
+
+
+class Stated(NamedTuple):
+    """What a `channels.tsv` says of one channel."""
+
+    kind: str = ""
+    bad: bool = False
+
+
+def read_channels(path: Path) -> dict[str, Stated]:
+    """By name, from the `channels.tsv` that goes with a recording."""
+    table = beside(path, "channels.tsv")
+    rows = read_table(table, "name", ["type", "status"]).values() if table else []
+    return {
+        row["name"]: Stated(row.get("type", "").replace(MISSING, ""), row.get("status", "").lower() == "bad")
+        for row in rows
+        if "name" in row
+    }
 
 
 def read_sidecar(path: Path) -> dict[str, Any]:

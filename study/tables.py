@@ -44,9 +44,12 @@ def event_columns(rows: Iterable[Mapping[str, Any]]) -> list[str]:
 
 
 def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> None:
+    write_whole(path, to_tsv(rows, columns))
+
+
+def to_tsv(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> bytes:
     lines = [columns, *([row.get(column) for column in columns] for row in rows)]
-    text = "".join("\t".join(map(to_cell, line)) + "\n" for line in lines)
-    write_whole(path, text.encode(errors="replace"))
+    return "".join("\t".join(map(to_cell, line)) + "\n" for line in lines).encode(errors="replace")
 
 
 def to_cell(value: Any) -> str:
@@ -71,7 +74,7 @@ def read_table(path: Path, key: str, known: Iterable[str] = ()) -> dict[int, Row
     lines = read_text(path).split("\n")
     start, delimiter, header = _find_header(lines, key, path)
     known = {key, *known}
-    columns = [_plain(name) if _plain(name) in known - set(header) else name for name in header]
+    columns = [plain(name) if plain(name) in known - set(header) else name for name in header]
     if twice := next((name for name in columns if name and columns.count(name) > 1), None):
         raise UserError(f"{path} has two columns named {twice!r}; rename or remove one.")
     rows = {}
@@ -90,12 +93,13 @@ def read_table(path: Path, key: str, known: Iterable[str] = ()) -> dict[int, Row
 def _find_header(lines: Sequence[str], key: str, path: Path) -> tuple[int, str, list[str]]:
     for index, line in enumerate(lines[:50]):
         for delimiter in "\t;,|":
-            if key in map(_plain, header := _split(line, delimiter)):
+            if key in map(plain, header := _split(line, delimiter)):
                 return index, delimiter, header
     raise UserError(f"{path} has no {key} column; name the columns on its first line, with tabs between.")
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
+    """A column's or key's name, however it was typed."""
     return re.sub(r"[\s-]+", "_", name.strip().lower())
 
 

@@ -15,7 +15,7 @@ from ..protocols.errors import UserError
 from ..protocols.events import Event, close_spans
 from .channels import check_labels
 from .header import Header
-from .recording import Recording
+from .recording import LONG, MAX_VALUES, Recording, check_rate
 from .sidecars import beside, stems
 from .timeline import CLOCK_STEP_BACK, CLOCK_STEP_FORWARD, Timeline
 from .xdf_chunks import Samples, open_streams
@@ -26,9 +26,6 @@ Stream = Mapping[str, Any]
 
 OWN_MARKERS = "bciloop-markers"
 SPANS = ("trial", "break", "pause", "BAD_signal")  # events that an `end` marker closes
-RATES = (1.0, 100_000.0)
-MAX_VALUES = 2**32  # channels × samples, with the gaps filled
-LONG = 2**26  # more values than this are held in single precision, if the file has no more than that
 MAX_GAPS, MAX_JUMPS = 3600.0, 10_000  # seconds lost, and leaps of the clock, beyond which it is damage
 MAX_STAMP = 1e11  # later than any clock, Unix time included
 OTHER_CLOCK = 3600.0  # markers that all lie this many seconds from the EEG were not stamped by its clock
@@ -46,10 +43,7 @@ def _read(
     streams: Sequence[Stream], eeg: Stream, path: Path, unit: str | None, channels: Sequence[str] | None
 ) -> Recording:
     header = Header.from_pyxdf(eeg["info"])
-    if not RATES[0] <= header.sfreq <= RATES[1]:
-        raise UserError(
-            f"{path} states a rate of {header.sfreq:g} Hz, which EEG cannot have; use another file."
-        )
+    check_rate(header.sfreq, path)
     if channels:
         header = replace(header, labels=check_labels(channels, len(header.labels), path.name))
     described = header.channels()
@@ -191,5 +185,5 @@ def _clip_open_spans(markers: Sequence[Event], end: float) -> list[Event]:
 def _started(file_header: Mapping[str, Any]) -> datetime | None:
     try:
         return datetime.fromisoformat(file_header["datetime"][0]).astimezone()
-    except (LookupError, TypeError, ValueError, OverflowError):
+    except (LookupError, TypeError, ValueError, OverflowError, OSError):
         return None

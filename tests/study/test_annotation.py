@@ -24,7 +24,7 @@ ODD = ["a, (b)", "A, (B)", "{label}", "#", "é/ü", "NA", "007", '"', "Def/x", "
 
 def perform(protocol, mode, seconds=45):
     """The events of a run whose decoder answers at random, with a pause and then a quit."""
-    classes = getattr(protocol.calibration, "tasks", [])[:2]
+    classes = getattr(protocol.calibration, "tasks", [])[:4]
     rules = rules_class(protocol)(protocol, mode, seed=1, period=PERIOD, attended=True, classes=classes)
     rng, markers, trial, last = np.random.default_rng(0), [], Event("trial"), round(seconds / PERIOD)
     for frame in range(last + 1):

@@ -256,6 +256,7 @@ def test_an_import_is_exported_with_its_original_and_no_invented_date(dataset, t
     ]
     assert (out / f"sourcedata/{FIRST}_original" / source.name).read_bytes() == source.read_bytes()
     assert next(out.rglob("*_scans.tsv")).read_text().endswith("\tn/a\n")
+    assert "Instructions" not in json.loads((out / f"{FIRST}_eeg.json").read_bytes())
 
 
 def test_runs_that_cannot_be_read_are_skipped(study, tmp_path, write_xdf, caplog):

@@ -9,7 +9,8 @@ from bciloop.calibration.training import decode_recording, train
 from bciloop.paradigms import load_protocol
 from bciloop.protocols import UserError
 from bciloop.protocols.events import of_type
-from bciloop.study import importing, read_recording
+from bciloop.study import importing, mne_files, read_recording, xdf, xdf_copy
+from bciloop.study.bids import export
 from bciloop.study.folder import Study
 from bciloop.study.importing import import_recording
 from bciloop.study.reading import codes, recordings_in
@@ -80,6 +81,24 @@ def test_gaps_pairs_and_odd_text_survive(study, tmp_path):
     )
     assert run.folder == study.root / "sub-007/ses-a/run-01"
     assert {path.name for path in tmp_path.iterdir()} == {"x_raw.fif", "x_events.tsv", "study"}
+
+
+def test_bad_channels_outlast_renaming_import_and_export(study, tmp_path):
+    path = foreign.save_fif(tmp_path / "x_raw.fif", foreign.MICROVOLTS * 1e-6, ["E1", "E2", "E3"])
+    (tmp_path / "x_channels.tsv").write_text("name\tstatus\nE1\tgood\nE2\tbad\n")
+    (run,) = import_recording(study, path, IMAGERY, "01", None, channels=["Fz", "T3", "Pz"])
+    for source in (run.folder, export(study, tmp_path / "bids").root):
+        assert [one.name for one in read_recording(source).channels if one.bad] == ["T7"]
+
+
+def test_a_long_import_is_held_in_single_precision(study, tmp_path, monkeypatch):
+    path, _ = foreign.brainvision(tmp_path)
+    exact = read_recording(path).data
+    for module in (mne_files, xdf_copy, xdf):
+        monkeypatch.setattr(module, "LONG", exact.size - 1)
+    (run,) = import_recording(study, path, IMAGERY, "01", None, labels={"S1": "left_hand"})
+    for source in (path, run.recording):
+        np.testing.assert_array_equal(read_recording(source).data, exact.astype("f4"), strict=True)
 
 
 def test_codes_are_listed_when_they_need_labels(study, tmp_path):

@@ -36,6 +36,13 @@ def test_the_files_beside_a_recording_are_used(tmp_path, name):
     np.testing.assert_allclose(recording.data, expected, rtol=1e-6)
 
 
+@pytest.mark.parametrize("name", ["x.vhdr", "x.xdf"])
+def test_a_channel_marked_bad_is_known_as_such(tmp_path, write_xdf, name):
+    (write_xdf if name == "x.xdf" else save)(tmp_path / name)
+    (tmp_path / "x_channels.tsv").write_text("Name;Status\nCZ;Bad\nCz;bad\nPz.;good\nT3;n/a\n")
+    assert [one.name for one in read_recording(tmp_path / name).channels if one.bad] == ["Cz"]
+
+
 def test_annotations_count_from_the_first_sample(tmp_path):
     texts = ["left", Event("trial", label="A").to_marker(1), "BAD_blink"]
     path = save(tmp_path / "x_raw.fif", annotations=mne.Annotations([1, 2, 3], 0.5, texts))
