@@ -113,13 +113,14 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
 
 
 def choose_channels(wanted: Sequence[str], recordings: Sequence[Recording]) -> list[str]:
-    """The `wanted` channels, or else the EEG channels that all recordings have, without the flat ones."""
+    """The `wanted` channels, or else the EEG channels that all recordings have, less the flat and the bad."""
     first = recordings[0]
     if wanted:
         rows = dict.fromkeys(find_channels(wanted, first.channels, first.name))
         names = [first.channels[row].name for row in rows]
     else:
         names = [name for name in first.names() if all(name in other.names() for other in recordings)]
+        names = _without_bad(names, recordings)
     if not names:
         raise UserError(
             "The recordings have no EEG channel in common; train on recordings from one cap, "
@@ -131,6 +132,15 @@ def choose_channels(wanted: Sequence[str], recordings: Sequence[Recording]) -> l
     if flat := [name for name, moves in zip(names, live, strict=True) if not moves]:
         log.warning("Training without %s: flat signal. Check the contact of the cap.", ", ".join(flat))
     return [name for name in names if name not in flat]
+
+
+def _without_bad(names: list[str], recordings: Sequence[Recording]) -> list[str]:
+    marked = {channel.name for recording in recordings for channel in recording.channels if channel.bad}
+    if names and marked.issuperset(names):
+        raise UserError("Every channel is marked as bad; name some with --set decoder.channels=NAME,NAME.")
+    if bad := [name for name in names if name in marked]:
+        log.warning("Training without %s: marked as bad.", ", ".join(bad))
+    return [name for name in names if name not in marked]
 
 
 def provenance(protocol: Protocol, recordings: Sequence[Recording]) -> dict[str, Any]:

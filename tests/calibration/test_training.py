@@ -57,3 +57,10 @@ def test_summarise():
     assert summarise(8, 10, 0.5)["interval"] == pytest.approx([0.444, 0.975], abs=0.001)
     assert [summarise(correct, 10, 0.5)["above_chance"] for correct in (8, 9)] == [False, True]
     assert summarise(0, 0, 0.5)["accuracy"] is None
+
+
+def test_a_channel_marked_bad_is_used_only_when_named():
+    recording = spelling("A")
+    recording.channels[1] = replace(recording.channels[1], bad=True)
+    assert "E1" not in choose_channels([], [recording])
+    assert choose_channels(["E1"], [recording]) == ["E1"]
