@@ -1,1 +1,3 @@
 """LSL in and out, the recorder and replay."""
+
+__all__: list[str] = []

@@ -20,7 +20,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        Decoder.by_name[cls.__name__] = cls
+        Decoder.by_name[stored_name(cls)] = cls
 
     def fresh(self) -> Self:
         """An unfitted copy."""
@@ -36,6 +36,12 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def predict(self, X: np.ndarray) -> np.ndarray:
         scores = self.decision_function(X)
         return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]
+
+
+def stored_name(kind: type[Decoder]) -> str:
+    """A lab's class goes by its module too, so that it can never stand in for one of ours."""
+    ours = kind.__module__.startswith("bciloop.")
+    return kind.__name__ if ours else f"{kind.__module__}.{kind.__qualname__}"
 
 
 def fit_grouped(decoder: Any, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None) -> Decoder:

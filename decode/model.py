@@ -1,6 +1,5 @@
 """One person's trained model, and its file: a zip of arrays and JSON, never a pickle."""
 
-import hashlib
 import io
 import json
 import zipfile
@@ -13,17 +12,19 @@ from scipy import sparse
 
 from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
+from ..protocols.model_archive import HEADER, checksum, sealed
+from ..protocols.plugins import request_decoder
 from .estimator import Decoder
+from .packing import pack, unpack
 
 FORMAT = 1
 MAX_BYTES = 2**30  # unpacked
-HEADER = "model.json"
 
 
 @dataclass
 class Model:
     family: str  # which kind of listener runs it
-    decoder: str  # its name in the table of decoders
+    decoder: str  # its name in the table of decoders, or a plugin's
     channels: list[str]  # that it decodes from; see `inputs`
     sfreq: float  # of the training data
     settings: dict[str, Any]  # fixed by training: filters, windows, scales
@@ -55,18 +56,13 @@ class Model:
         return self.channels[-1]
 
     def save(self, path: str | Path) -> None:
-        arrays: dict[str, Any] = {}
-        packed = _pack(vars(self), arrays)["dict"]
-        members = {name: _array_bytes(array) for name, array in arrays.items()}
-        header = json.dumps({"format": FORMAT, "checksum": _checksum(packed, members), **packed}, indent=1)
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w") as archive:
-            for name, member in {HEADER: header, **members}.items():
-                archive.writestr(zipfile.ZipInfo(name), member)
-        write_whole(Path(path), content.getvalue())
+        arrays: dict[str, np.ndarray] = {}
+        header = {"format": FORMAT, "checksum": "", **pack(vars(self), arrays)["dict"]}
+        write_whole(Path(path), sealed(header, {name: _array_bytes(each) for name, each in arrays.items()}))
 
     @classmethod
-    def load(cls, path: str | Path) -> "Model":
+    def load(cls, path: str | Path, *, decoder: str | None = None) -> "Model":
+        """This runs no code that the file names. `decoder` allows the plugin that the model was made with."""
         if not Path(path).is_file():
             raise UserError(
                 f"There is no model at {path}; make one with `bciloop calibrate` or `bciloop train`."
@@ -77,17 +73,20 @@ class Model:
             if header.pop("format") > FORMAT:
                 raise UserError(f"{path} was made by a newer bciloop; upgrade bciloop to open it.")
             stated = header.pop("checksum")
-            intact = stated == _checksum(header, members)
-            model = cls(**_unpack({"dict": header}, members))
+            intact = stated == checksum(header, members)
+            arrays = {name: np.load(io.BytesIO(each), allow_pickle=False) for name, each in members.items()}
+            model = cls(**unpack({"dict": header}, arrays))
             if not intact:
                 raise ValueError("changed since it was saved")
-            return model
         except UserError:
             raise
         except Exception:  # zip, JSON and NumPy each have many ways to fail
             raise UserError(
                 f"{path} is damaged or not a bciloop model; make it again with `bciloop train`."
             ) from None
+        if decoder and request_decoder(decoder).lower() != model.decoder.lower():
+            raise UserError(f"{path} was trained with the decoder {model.decoder}; give that to --decoder.")
+        return model
 
 
 def mixed(matrix: np.ndarray, samples: np.ndarray) -> np.ndarray:
@@ -110,52 +109,3 @@ def _array_bytes(array: np.ndarray) -> bytes:
     content = io.BytesIO()
     np.save(content, array, allow_pickle=False)
     return content.getvalue()
-
-
-def _checksum(header: dict[str, Any], members: dict[str, bytes]) -> str:
-    """Shows up a file that was unpacked, changed and packed again, which the zip's own sums cannot."""
-    digest = hashlib.sha256(json.dumps(header).encode())
-    for name in sorted(members):
-        digest.update(members[name])
-    return digest.hexdigest()
-
-
-def _pack(value: Any, arrays: dict[str, Any]) -> Any:
-    """`value` as JSON, its arrays moved into `arrays`. Every JSON object is a tag saying what it holds."""
-    if isinstance(value, Decoder):
-        fitted = {name: entry for name, entry in vars(value).items() if name.endswith("_")}
-        state = {**value.get_params(deep=False), **fitted}
-        return {"decoder": type(value).__name__, "state": _pack(state, arrays)}
-    if isinstance(value, np.ndarray):
-        name = f"{len(arrays)}.npy"
-        arrays[name] = value.astype(str) if value.dtype == object else value
-        return {"array": name}
-    if isinstance(value, dict):
-        return {"dict": {key: _pack(entry, arrays) for key, entry in value.items()}}
-    if isinstance(value, tuple):
-        return {"tuple": _pack(list(value), arrays)}
-    if isinstance(value, list):
-        return [_pack(entry, arrays) for entry in value]
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _unpack(value: Any, members: dict[str, bytes]) -> Any:
-    match value:
-        case {"decoder": name, "state": packed}:
-            if name not in Decoder.by_name:
-                raise UserError(
-                    f"The model needs the decoder {name}, which is not installed; upgrade bciloop."
-                )
-            state = _unpack(packed, members)
-            decoder = Decoder.by_name[name](**{key: state.pop(key) for key in list(state) if key[-1] != "_"})
-            vars(decoder).update(state)
-            return decoder
-        case {"array": name}:
-            return np.load(io.BytesIO(members.pop(name)), allow_pickle=False)
-        case {"dict": entries}:
-            return {key: _unpack(entry, members) for key, entry in entries.items()}
-        case {"tuple": entries}:
-            return tuple(_unpack(entries, members))
-        case list():
-            return [_unpack(entry, members) for entry in value]
-    return value

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..protocols.errors import UserError, suggest
+from ..protocols.plugins import ONLY_IN_TRIALS, installed_decoders, load_decoder
 from . import faradji2019, fatourechi2008, huan2004, long2017, mobiny, zhang2016
 from .bank import FilterBank
 from .blend import Blend
@@ -21,6 +22,7 @@ from .model import Model
 from .movement import MovementListener
 from .movement_potential import SETTINGS, MovementBlend
 from .msetcca import MultisetCCA
+from .plugin import Plugin, plugins_in
 from .reconvolution import ReconvolutionCCA
 from .rhythms import RhythmListener
 from .sinusoids import FilterBankCCA, MinimumEnergy, SineCCA, SpectralPower
@@ -86,6 +88,13 @@ DECODERS: dict[str, dict[str, Recipe]] = {
         **{name: Recipe(*recipe) for name, recipe in fatourechi2008.RECIPES.items()},
     },
 }
+# What a lab's own estimator gets: one band, of channels that are not re-centred.
+PLUGIN_EPOCHS: dict[str, Mapping[str, Any]] = {
+    "flash": EVOKED,
+    "rhythm": {"bands": [(8.0, 30.0)], "design": "butter", "order": 3, "window": 1.0, "rate": 100.0},
+    "flicker": FLICKER,
+    "movement": SETTINGS,
+}
 LISTENERS: dict[str, type[Listener]] = {
     "flash": FlashListener,
     "rhythm": RhythmListener,
@@ -97,13 +106,49 @@ LISTENERS: dict[str, type[Listener]] = {
 
 def check_decoder(family: str, name: str) -> Recipe:
     """The recipe of this name."""
-    if name not in DECODERS[family]:
-        raise UserError(f"There is no {family} decoder called {name!r}; {suggest(name, DECODERS[family])}")
-    return DECODERS[family][name]
+    if name in DECODERS[family]:
+        return DECODERS[family][name]
+    if ":" not in name and name not in (installed := installed_decoders()):
+        known = [*DECODERS[family], *installed]
+        raise UserError(f"There is no {family} decoder called {name!r}; {suggest(name, known)}")
+    if family not in PLUGIN_EPOCHS:
+        raise UserError(f"A {family} decoder cannot be a plugin; use one of {', '.join(DECODERS[family])}.")
+    settings = _plugin_epochs(family, name)
+    plugin = Plugin(name, settings.get("rate", 256.0), columns=family == "flicker")
+    plugin.build()  # a mistake must show before anyone sits through a calibration
+    return Recipe(plugin, settings)
+
+
+def _plugin_epochs(family: str, name: str) -> dict[str, Any]:
+    """The family's, but for the `band` and `rate` in the plugin's attribute `epochs`."""
+    settings, wishes = dict(PLUGIN_EPOCHS[family]), getattr(load_decoder(name), "epochs", None)
+    if not isinstance(wishes, dict):
+        return settings
+    if family == "flicker":
+        raise UserError(f"A flicker's band and rate follow from its targets; remove `epochs` from {name}.")
+    try:
+        low, high = map(float, wishes.get("band", settings.get("band") or settings["bands"][0]))
+        rate = float(wishes.get("rate", settings["rate"]))
+    except (TypeError, ValueError):
+        low = high = rate = 0.0
+    if wishes.keys() - {"band", "rate"} or not 0 < low < high <= rate / 2 <= 5000:
+        raise UserError(
+            f'The `epochs` of {name} cannot be {wishes}; write it as {{"band": (1, 40), "rate": 100}}, with '
+            "the band below half the rate."
+        )
+    return (
+        settings
+        | {"rate": rate}
+        | ({"band": (low, high)} if "band" in settings else {"bands": [(low, high)]})
+    )
 
 
 def listener_for(model: Model, sfreq: float) -> Listener:
     """A streaming decoder that runs `model` on a signal sampled at `sfreq`."""
     if model.family not in LISTENERS:
         raise UserError(f"This bciloop cannot run {model.family!r} models; upgrade bciloop.")
+    for plugin in plugins_in(model.estimators):
+        if model.family == "flicker" and model.options["self_paced"]:
+            raise UserError(ONLY_IN_TRIALS)
+        plugin.wake()
     return LISTENERS[model.family](model, sfreq)
