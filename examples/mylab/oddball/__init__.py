@@ -1,0 +1,1 @@
+"""A word oddball: `bciloop demo examples/oddball.toml`."""
