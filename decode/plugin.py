@@ -12,6 +12,7 @@ from sklearn.base import clone
 from ..protocols.errors import UserError
 from ..protocols.plugins import explained, load_decoder
 from .estimator import Decoder, fit_grouped
+from .model import Model
 from .packing import pack, unpack
 
 log = logging.getLogger(__name__)
@@ -148,3 +149,9 @@ def plugins_in(value: Any) -> list[Plugin]:
     if isinstance(value, Decoder | dict):
         value = list((value if isinstance(value, dict) else vars(value)).values())
     return [found for each in value for found in plugins_in(each)] if isinstance(value, list | tuple) else []
+
+
+def check_plugins(model: Model) -> None:
+    """Raise UserError if the model needs a plugin that may not run. This fits nothing."""
+    for plugin in plugins_in(model.estimators):
+        plugin.build()
