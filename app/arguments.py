@@ -71,6 +71,7 @@ RECORDING: dict[str, Any] = {
     "type": _path,
     "help": "an EEG file, a run's folder, a study or a BIDS dataset",
 }
+TRUSTED: dict[str, Any] = {"metavar": "NAME", "help": "let the plugin run that the model was trained with"}
 SCHEMES = ("within-session", "cross-session", "cross-subject", "cross-subject-adapted", "pseudo-online")
 FLAGS: dict[str, dict[str, Any]] = {
     "--study": {"metavar": "DIR", "type": _path, "help": "the study folder (default: ./bciloop-study)"},
@@ -78,7 +79,10 @@ FLAGS: dict[str, dict[str, Any]] = {
     "--headless": {"action": "store_true", "help": "no window and no questions"},
     "--seed": {"metavar": "N", "type": _seed, "help": "fix everything random"},
     "--set": {"metavar": "KEY=VALUE", "type": _setting, "action": "append", "help": "override one setting"},
-    "--decoder": {"metavar": "NAME", "help": "use this decoder instead of the protocol's"},
+    "--decoder": {
+        "metavar": "NAME",
+        "help": "a built-in decoder, or your own as MODULE:NAME or FILE.py:NAME",
+    },
     "--subject": {"metavar": "LABEL", "help": "the participant, in letters and digits"},
     "--session": {"metavar": "LABEL", "help": "letters and digits (default: today's date)"},
     "--simulate": {"action": "store_true", "help": "the virtual participant stands in for the amplifier"},
@@ -205,6 +209,7 @@ def parser() -> Parser:
     decode = command(
         "decode", "write a model's decisions on a recording as TSV", f"--self-paced {FILES}", "--out"
     )
+    decode.add_argument("--decoder", **TRUSTED)
     decode.add_argument("model", **FLAGS["--model"])
     decode.add_argument("recording", **RECORDING)
 
@@ -234,6 +239,7 @@ def parser() -> Parser:
     replay = command(
         "replay", "publish a file over LSL, as an amplifier would", f"--speed --model --out {FILES} --peer"
     )
+    replay.add_argument("--decoder", **TRUSTED)
     replay.add_argument("recording", **RECORDING)
 
     report = command("report", "report on a run, a person or the whole study", "--subject --out")

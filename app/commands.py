@@ -27,6 +27,13 @@ def _choice(args: Namespace) -> "Choice":
     return Choice(args.protocol, dict(args.set or []), args.decoder)
 
 
+def _allow_plugin(args: Namespace) -> None:
+    if args.model and args.decoder:
+        from ..decode.model import Model
+
+        Model.load(args.model, decoder=args.decoder)
+
+
 def _source(args: Namespace) -> "Source":
     from .options import Source
 
@@ -162,6 +169,7 @@ def train(args: Namespace) -> Any:
 def decode(args: Namespace) -> Any:
     from . import files
 
+    _allow_plugin(args)
     return files.decode_file(args.model, args.recording, args.out, _source(args), self_paced=args.self_paced)
 
 
@@ -195,6 +203,7 @@ def replay(args: Namespace) -> Any:
 
     if args.out and not args.model:
         raise UserError("Without a model there are no decisions for --out; add --model MODEL.")
+    _allow_plugin(args)
     return replay(args.recording, _source(args), model=args.model, out=args.out, speed=args.speed)
 
 

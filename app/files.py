@@ -10,7 +10,6 @@ from ..calibration.outcome import outcome
 from ..calibration.report import overview_report, run_report
 from ..calibration.training import decode_recording, train
 from ..decode.model import Model
-from ..paradigms import restore_protocol
 from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.events import Event
@@ -146,10 +145,10 @@ def _report_on(run: Run, out: Path | None) -> Path:
 
 
 def write_report(run: Run, recording: Recording, model: Model | None, out: Path | None = None) -> Path:
-    protocol = restore_protocol(run.info["protocol"])
+    name = run.info["protocol"]["name"]  # as stored: the paradigm may be a plugin that is gone
     kind = "calibration" if run.info["mode"] == "calibrate" else "play"
-    title = f"Subject {run.subject}: {protocol.name} {kind}, session {run.session}, run {run.number}"
+    title = f"Subject {run.subject}: {name} {kind}, session {run.session}, run {run.number}"
     others = read_parts(runs_behind(model, run)[:-1]) if model else []
-    page = run_report([*others, recording], title=title, family=protocol.decoder.family, model=model)
+    page = run_report([*others, recording], title=title, family=run.info["family"], model=model)
     write_whole(path := (out or run.report).resolve(), page)
     return path

@@ -12,6 +12,7 @@ from ..calibration.derivation import montage_of
 from ..calibration.flicker import untrained_model
 from ..calibration.outcome import outcome
 from ..decode.model import Model
+from ..decode.plugin import check_plugins
 from ..paradigms import rules_class
 from ..paradigms.rules import Frame
 from ..protocols.errors import UserError
@@ -105,6 +106,8 @@ def play(
         raise UserError(
             f"{path} was not trained for {protocol.name}; run `bciloop calibrate {protocol.name}`."
         )
+    if trained:
+        check_plugins(trained)
     if not (trained or protocol.targets()):
         raise no_model(protocol, sitting)
     if trained and (classes := trained.settings.get("classes")):  # rules refuse these on their first frame

@@ -67,9 +67,9 @@ def _remedy(text: str, error: Exception) -> str:
 def _in_lower_case(value: Any, at: str, source: str) -> Any:
     """The value at the dotted key `at`, with keys and names as the schema spells them."""
     if not isinstance(value, dict):
-        return (
-            value.strip().lower() if isinstance(value, str) and at.removeprefix("demo.") in NAMES else value
-        )
+        if not (isinstance(value, str) and at.removeprefix("demo.") in NAMES):
+            return value
+        return value.strip() if re.search("[.:]", value) else value.strip().lower()  # Python names a plugin
     table, spelled = {}, {}
     for key, entry in value.items():
         name = key if at.removeprefix("demo.") in LABELLED else key.strip().lower()

@@ -21,7 +21,12 @@ class Mind:
         self._next_blink = brain.start + rng.exponential(self.blink_interval)
 
     def see(self, event: Event) -> None:
-        raise NotImplementedError
+        """Called with each event. A paradigm with no mind of its own gets no response."""
+
+    def respond(self, onset: float, site: str, *, latency: float, width: float, microvolts: float) -> None:
+        """Add a Gaussian peak around an electrode, `latency` seconds after `onset`. Its size varies."""
+        wave = bump(latency, width, microvolts * self.rng.lognormal(0, 0.25))
+        self.brain.add(onset, latency + 4 * width, self.brain.head.pattern(site, 0.06), wave)
 
     def live(self, until: float) -> None:
         """Do whatever falls due before that time."""

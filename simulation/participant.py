@@ -1,10 +1,12 @@
 """The virtual participant as a whole: events in, EEG out."""
 
+import logging
 from importlib import import_module
 
 import numpy as np
 
 from ..protocols.events import Event
+from ..protocols.plugins import paradigm_part
 from ..protocols.settings import Protocol
 from ..protocols.switch import switch_of
 from .brain import Brain
@@ -12,6 +14,8 @@ from .hand import Hand
 from .head import Head
 from .mind import Mind
 from .photodiode import Photodiode
+
+log = logging.getLogger(__name__)
 
 HELD_BACK = (
     0.1  # seconds of samples, with a photodiode: its edge must not have gone out when its marker comes
@@ -24,6 +28,14 @@ def virtual_channels(protocol: Protocol) -> list[str]:
     return [*protocol.participant.channels, *([switch.channel] if switch.source == "emg" else [])]
 
 
+def _mind_for(paradigm: str) -> type[Mind]:
+    if "." not in paradigm:
+        return import_module(f".{paradigm}", __package__).MIND
+    if (mind := paradigm_part(paradigm, "mind", "MIND", default=Mind)) is Mind:
+        log.warning("%s has no mind.py, so the virtual participant's EEG says nothing of the task.", paradigm)
+    return mind
+
+
 class VirtualParticipant:
     """`person` fixes the anatomy, and `seed` everything that varies from run to run."""
 
@@ -33,8 +45,7 @@ class VirtualParticipant:
         self.channels = virtual_channels(protocol)
         self.hand = Hand(switch_of(protocol), muscle)
         self._brain = Brain(Head(settings.electrodes, person), settings.sfreq, start, noise)
-        mind: type[Mind] = import_module(f".{protocol.paradigm}", __package__).MIND
-        self._mind = mind(self._brain, protocol, behaviour)
+        self._mind = _mind_for(protocol.paradigm)(self._brain, protocol, behaviour)
         self._photodiode = Photodiode(settings.sfreq, sensor) if settings.photodiode else None
         self._has_patch = protocol.display.photodiode
         self._delay = self._lag = settings.delay  # of the light: after its flip, and after its marker

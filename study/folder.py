@@ -146,6 +146,7 @@ class Study:
             "stimuli": {shown: picture.name for shown, picture in stimuli.items()},
             "started": started.isoformat(),
             "version": version("bciloop"),
+            "family": protocol.decoder.family,
             "protocol": protocol.model_dump(mode="json"),
         }
         write_whole(run.folder / "run.json", json.dumps(info, indent=1, ensure_ascii=False))

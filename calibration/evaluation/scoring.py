@@ -12,6 +12,7 @@ from typing import Any
 from ...decode.model import Model
 from ...protocols.errors import UserError
 from ...protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
+from ...protocols.plugins import version_of
 from ...protocols.settings import Protocol
 from ...study.recording import Recording
 from ..self_paced import GRACE
@@ -45,6 +46,7 @@ class Task:
         ]
         people = [len(list(own)) for _, own in groupby(split.train, lambda part: part.entry.file.subject)]
         facts = [version("bciloop"), self.protocol.model_dump(mode="json"), self.online, split.session.labels]
+        facts.append(version_of(self.protocol.decoder.name))
         return hashlib.sha256(json.dumps([facts, parts, people]).encode()).hexdigest()
 
 

@@ -19,6 +19,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ...protocols.errors import UserError
+from ...protocols.plugins import carried
 
 log = logging.getLogger(__name__)
 
@@ -157,7 +158,7 @@ def _cluster(address: str) -> Iterator[Map]:
 
     def each(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Outcome]]:
         # Bound to its item, a call is opaque to Dask, which would otherwise take the dataclasses apart.
-        calls = (partial(attempt, function, item) for item in items)
+        calls = (carried(partial(attempt, function, item)) for item in items)
         futures = {client.submit(call, pure=False): index for index, call in enumerate(calls)}
         for future in as_completed(list(futures), loop=client.loop):
             try:
