@@ -21,6 +21,10 @@ STUCK = round(20.0 / STEP)  # windows; a switch that is seldom idle for so long 
 BATCH = 5  # windows between updates
 
 
+def power(window: np.ndarray) -> float:
+    return float(np.vdot(window, window)) / window.size
+
+
 class Centre:
     """The running mean of each band's covariance.
 
@@ -41,7 +45,7 @@ class Centre:
     def whiten(self, window: np.ndarray) -> np.ndarray:
         """The window as the classifier should see it. A lasting jump in gain is undone at once."""
         white = self._whitener @ window
-        self._levels.append(max(float(np.mean(white**2)), 1e-100))
+        self._levels.append(max(power(white), 1e-100))
         level = median(self._levels)
         if 1 / LOUD**2 < level < LOUD:
             return white

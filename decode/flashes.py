@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..protocols.errors import UserError
 from ..protocols.events import Event
 from .evidence import Tally
-from .listener import Listener
+from .listener import Listener, checking_model
 from .model import Model
 from .signal import CausalFilter, History, band_pass
 
@@ -44,15 +43,10 @@ class FlashListener(Listener):
 
     def __init__(self, model: Model, sfreq: float) -> None:
         super().__init__(model, sfreq)
-        try:
+        with checking_model(sfreq):
             self._filter, self._offsets = front_end(model.settings, sfreq)
             self._estimator, self._evidence = model.estimators["flash"], model.settings["evidence"]
-            # A dry run finds a damaged model before the first trial, and loads what scoring needs.
             self._estimator.decision_function(np.zeros((1, len(model.channels), len(self._offsets))))
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise UserError(
-                f"The model is damaged or cannot run at {sfreq:g} Hz; make it again with `bciloop train`."
-            ) from error
         self._history = History(len(model.channels), sfreq, HISTORY)
         self._trials: deque[_Trial] = deque()  # undecided, oldest first
         self._numbered: dict[int | None, _Trial] = {}
@@ -64,7 +58,7 @@ class FlashListener(Listener):
             self._open(event)
         elif event.trial_type == "flash":
             (trial.waiting if trial else self._strays).append(event)
-        elif trial and event.extra.get("of", "trial") == "trial":
+        elif trial:
             trial.closed = True
             if event.extra.get("interrupted"):
                 self._trials.remove(self._numbered.pop(event.trial))
@@ -117,8 +111,7 @@ class FlashListener(Listener):
             whole = np.isfinite(epoch).all()
             score = self._estimator.decision_function(epoch[None])[0] if whole else math.nan
             trial.tally.add(flash, float(score))
-            last_sample = min(math.floor(times[-1] * self.sfreq) + 1, self._history.n_times - 1)
-            trial.needed = max(last_sample, 0) / self.sfreq
+            trial.needed = self._history.sample_after(times[-1])
             if trial.tally.settled(self.options):
                 return True
         return False

@@ -1,21 +1,21 @@
 """The streaming decoder for flicker: which target is the person looking at, in a trial or at any time?"""
 
 import math
+from bisect import insort
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
-from scipy import signal
 
 from ..protocols.errors import UserError
 from ..protocols.events import IDLE, Event, of_type
-from .commands import Trigger, probabilities
+from .commands import DEBOUNCE, probabilities
 from .estimator import Decoder
-from .listener import Listener
+from .listener import Listener, checking_model, latest
 from .model import Model
-from .signal import CausalFilter, History, band_pass
+from .signal import CausalFilter, History, Motion, band_pass, notches
 from .sinusoids import Detector
 from .windows import STEP
 
@@ -31,9 +31,8 @@ class FrontEnd:
 
     def __init__(self, settings: Mapping[str, Any], sfreq: float) -> None:
         mains = [each for each in settings["notch"] if each < 0.49 * sfreq]
-        notches = [np.concatenate(signal.iirnotch(each, 25, sfreq)) for each in mains]
         bands = [band_pass(band, sfreq, tuple(settings["order"])) for band in settings["bands"]]
-        self._filters = [CausalFilter(np.vstack([*notches, band])) for band in bands]
+        self._filters = [CausalFilter(np.vstack([*notches(mains, sfreq, 25), band])) for band in bands]
 
     def __call__(self, samples: np.ndarray) -> np.ndarray:
         return np.vstack([each(samples) for each in self._filters])
@@ -79,26 +78,20 @@ class FlickerListener(Listener):
     def __init__(self, model: Model, sfreq: float) -> None:
         super().__init__(model, sfreq)
         self._settings = settings = model.settings
-        try:
+        with checking_model(sfreq):
             self._front_end, self._rate = FrontEnd(settings, sfreq), settings["rate"]
             self._estimator, self._paced = model.estimators["flicker"], model.estimators.get("paced")
             self._rows = [model.channels.index(name) for name in settings["channels"]]
             self._shape = len(settings["bands"]), len(self._rows)
             self._labels: tuple[str, ...] = tuple(self._estimator.classes_.tolist())
             self._looks = look_lengths(settings)
-            # A dry run finds a damaged model before the first trial, and loads what scoring needs.
             for estimator in model.estimators.values():
                 estimator.decision_function(np.random.default_rng(0).normal(size=(1, *self._shape, 128)))
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise UserError(
-                f"The model is damaged or cannot run at {sfreq:g} Hz; make it again with `bciloop train`."
-            ) from error
         self._history = History(math.prod(self._shape) + 1, sfreq, LONGEST + LATENESS)
-        self._latest = np.full((len(self._rows), 1), np.nan)
-        self._trials: list[_Trial] = []  # undecided
-        self._steps = 0
+        self._motion = Motion()
+        self._trials: list[_Trial] = []  # undecided, oldest first
+        self._step = 0  # the next window that could give a command
         self._listening_from = 0.0
-        self._trigger: Trigger | None = None
 
     def mark(self, event: Event) -> None:
         super().mark(event)
@@ -124,19 +117,17 @@ class FlickerListener(Listener):
                 last.duration = event.onset - last.event.onset
             known = (*self._labels, *([IDLE] if self._paced else []))
             choices = tuple(label for label in event.choices if label in known) or self._labels
-            self._trials.append(_Trial(event, choices, event.duration if event.duration > 0 else math.inf))
-        elif event.trial_type == "end" and event.extra.get("of", "trial") == "trial":
-            for trial in [each for each in self._trials if each.event.trial == event.trial][-1:]:
-                trial.duration = event.onset - trial.event.onset
-                if event.extra.get("interrupted"):
-                    self._trials.remove(trial)
+            trial = _Trial(event, choices, event.duration if event.duration > 0 else math.inf)
+            insort(self._trials, trial, key=lambda each: each.event.onset)
+        elif event.trial_type == "end" and (trial := latest(self._trials, event.trial)):
+            trial.duration = event.onset - trial.event.onset
+            if event.extra.get("interrupted"):
+                self._trials.remove(trial)
 
     def _push(self, samples: np.ndarray) -> list[Event]:
         if samples.shape[1]:
             samples = samples[self._rows]
-            moving = np.any(np.diff(samples, prepend=self._latest) != 0, axis=0)
-            self._latest = samples[:, -1:].copy()
-            self._history.append(np.vstack([self._front_end(samples), moving]))
+            self._history.append(np.vstack([self._front_end(samples), self._motion(samples)]))
         return self._commands() + self._decide(final=False)
 
     def finish(self) -> list[Event]:
@@ -146,7 +137,8 @@ class FlickerListener(Listener):
         """The signal from `start`, zero where it is missing or frozen; and the share of it that is there."""
         rows = self._history.at(start + np.arange(length) / self._rate)
         there = np.isfinite(rows).all(axis=0) & (np.convolve(rows[-1] > 0, np.ones(9), "same") > 0)
-        return np.where(there, rows[:-1], 0).reshape(*self._shape, length), float(there.mean())
+        rows[:, ~there] = 0
+        return rows[:-1].reshape(*self._shape, length), float(there.mean())
 
     def _weigh(self, window: np.ndarray, choices: Sequence[str]) -> np.ndarray:
         """The choices' probabilities. If `rest` was never calibrated, `paced` says how likely it is."""
@@ -158,8 +150,8 @@ class FlickerListener(Listener):
         return np.insert(_shares(self._estimator, window, targets) * (1 - idle), at, idle)
 
     def _decide(self, *, final: bool) -> list[Event]:
-        decisions = []
-        for trial in list(self._trials):
+        decisions, now = [], math.inf if final else self._history.n_times / self.sfreq
+        for trial in list(takewhile(lambda each: each.event.onset <= now, self._trials)):
             decision = None if self.options["self_paced"] else self._stop_early(trial)
             if decision or final or self._history.covers(self._last_time(trial, self._length(trial))):
                 self._trials.remove(trial)
@@ -199,30 +191,42 @@ class FlickerListener(Listener):
         return replace(self._decision(trial, np.ones(1) / len(trial.choices), length), label=label)
 
     def _decision(self, trial: _Trial, shares: np.ndarray, length: int) -> Event:
-        needed = min(math.floor(self._last_time(trial, length) * self.sfreq) + 1, self._history.n_times - 1)
-        onset, label = max(needed / self.sfreq, trial.event.onset), trial.choices[int(shares.argmax())]
+        needed = self._history.sample_after(self._last_time(trial, length))
+        onset, label = max(needed, trial.event.onset), trial.choices[int(shares.argmax())]
         return Event("decision", onset, 0.0, trial.event.trial, label, (), trial.choices, float(shares.max()))
 
     def _commands(self) -> list[Event]:
-        """After a command only newer signal counts, so that one glance gives one command."""
+        """A command takes `DEBOUNCE` windows in a row that are sure of one target.
+
+        The newest is scored first: if it is not sure, the others need no scoring. After a command only newer
+        signal counts, so that one glance gives one command.
+        """
         commands = []
-        while self._history.covers(stop := self._steps * STEP):
-            self._steps += 1
-            if not self.options["self_paced"]:
-                continue
-            if self._paced is None:
-                raise UserError("Codes can be read only within trials; leave out --self-paced.")
-            labels = self._paced.classes_.tolist()
-            self._trigger = self._trigger or Trigger(labels, self.options["confidence"])
-            seconds, shares = min(stop - self._listening_from, PACED[1]), None
-            if seconds > PACED[0] - 1e-6:
-                length = round(seconds * self._rate)
-                window, present = self._window(stop - (length - 1) / self._rate, length)
-                shares = _shares(self._paced, window, labels) if present == 1 else None
-            if (label := self._trigger.step(shares)) and shares is not None:
-                self._listening_from = stop
-                choices = tuple(each for each in labels if each != IDLE)
-                commands.append(
-                    Event("decision", stop, label=label, choices=choices, confidence=float(shares.max()))
-                )
+        while self._history.covers(self._step * STEP):
+            command = self._proposal(self._step) if self.options["self_paced"] else None
+            streak = 1 if command else 0
+            while command and streak < DEBOUNCE:
+                if (earlier := self._proposal(self._step - streak)) is None or earlier.label != command.label:
+                    break
+                streak += 1
+            self._step += max(DEBOUNCE - streak, 1)
+            if command and streak == DEBOUNCE:
+                self._listening_from = command.onset
+                commands.append(command)
         return commands
+
+    def _proposal(self, step: int) -> Event | None:
+        """The command of which this one window is sure."""
+        if self._paced is None:
+            raise UserError("Codes can be read only within trials; leave out --self-paced.")
+        stop, labels = step * STEP, self._paced.classes_.tolist()
+        if (seconds := min(stop - self._listening_from, PACED[1])) <= PACED[0] - 1e-6:
+            return None
+        length = round(seconds * self._rate)
+        window, present = self._window(stop - (length - 1) / self._rate, length)
+        if present < 1:
+            return None
+        if not enough(shares := _shares(self._paced, window, labels), labels, self.options["confidence"]):
+            return None
+        label, choices = labels[int(shares.argmax())], tuple(each for each in labels if each != IDLE)
+        return Event("decision", stop, label=label, choices=choices, confidence=float(shares.max()))

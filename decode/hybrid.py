@@ -1,6 +1,5 @@
 """The streaming decoder for hybrid trials: did the person attend to the button, or imagine the movement?"""
 
-import math
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,9 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from ..protocols.errors import UserError
 from ..protocols.events import Event
-from .listener import Listener
+from .listener import Listener, checking_model, latest
 from .model import Model
 from .signal import CausalFilter, History, band_pass
 
@@ -69,21 +67,17 @@ class HybridListener(Listener):
 
     def __init__(self, model: Model, sfreq: float) -> None:
         super().__init__(model, sfreq)
-        try:
+        with checking_model(sfreq):
             self._filters = filters(model.settings, sfreq)
             self._estimator, self._mean = model.estimators["hybrid"], np.array(model.settings["mean"])
             self._button = model.settings["button"]
             self._estimator.decision_function(self._mean[None])
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise UserError(
-                f"The model is damaged or cannot run at {sfreq:g} Hz; make it again with `bciloop train`."
-            ) from error
         self._slow, self._motor = (History(len(model.channels), sfreq, HISTORY) for _ in self._filters)
         self._trials: deque[_Trial] = deque()  # undecided, oldest first
         self._strays: list[Event] = []  # flashes marked ahead of their trial
 
     def _mark(self, event: Event) -> None:
-        trial = next((each for each in reversed(self._trials) if each.event.trial == event.trial), None)
+        trial = latest(self._trials, event.trial)
         if event.trial_type == "trial":
             if self._trials:
                 self._trials[-1].closed = True
@@ -93,7 +87,7 @@ class HybridListener(Listener):
             self._strays = []
         elif event.trial_type == "flash":
             (trial.flashes if trial else self._strays).append(event)
-        elif trial and event.extra.get("of", "trial") == "trial":
+        elif trial:
             trial.event, trial.closed = replace(trial.event, duration=event.onset - trial.event.onset), True
             if event.extra.get("interrupted"):
                 self._trials.remove(trial)
@@ -121,7 +115,7 @@ class HybridListener(Listener):
                     np.where(np.isnan(matrix), self._mean, matrix)[None]
                 )
                 label, confidence = str(self._estimator.classes_[int(score[0] > 0)]), expit(abs(score[0]))
-                time = min(math.floor(needed * self.sfreq) + 1, self._slow.n_times - 1) / self.sfreq
+                time = self._slow.sample_after(needed)
                 decisions.append(
                     Event("decision", time, 0.0, trial.trial, label, confidence=float(confidence))
                 )

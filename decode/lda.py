@@ -148,7 +148,7 @@ class ToeplitzLDA(Decoder):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return np.tensordot(X, self.coef_) + self.intercept_
+        return X.reshape(len(X), self.coef_.size) @ self.coef_.ravel() + self.intercept_
 
 
 def _solve(positive: np.ndarray, right: np.ndarray) -> np.ndarray:

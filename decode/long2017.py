@@ -77,7 +77,7 @@ class DualSpectral(Decoder):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return np.tensordot(self._whitened(X) / self.spreads_, self.weights_, 3) + self.bias_
+        return self._whitened(X).reshape(len(X), -1) @ (self.weights_ / self.spreads_).ravel() + self.bias_
 
     def _costs(
         self, X: np.ndarray, second: np.ndarray, bounds: Sequence[float], train: np.ndarray, test: np.ndarray

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from ..protocols.errors import UserError
 from ..protocols.events import Event
 from .estimator import Decoder
-from .listener import Listener
+from .listener import Listener, checking_model
 from .model import Model
 from .switch import threshold_for
 from .windows import Windows
@@ -43,7 +42,7 @@ class MovementListener(Listener):
     def __init__(self, model: Model, sfreq: float) -> None:
         super().__init__(model, sfreq)
         settings = model.settings
-        try:
+        with checking_model(sfreq):
             self._windows = Windows(settings, sfreq, settings["step"])
             self._debounce, self._table = Debounce(settings["debounce"]), settings["switch"]
             self._classes = tuple(settings["classes"])  # the last is rest
@@ -51,12 +50,7 @@ class MovementListener(Listener):
             self._detector = model.estimators["movement"]
             several = self._classes[:-1] if self._classes[2:] else ()
             self._namers = {label: model.estimators[f"movement/{label}"] for label in several}
-            # A dry run finds a damaged model before the first movement, and loads what scoring needs.
             evidence(self._detector, np.random.default_rng(0).normal(0, 1e-5, self._windows.shape))
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise UserError(
-                f"The model is damaged or cannot run at {sfreq:g} Hz; make it again with `bciloop train`."
-            ) from error
 
     def replay(self, data: np.ndarray, events: Iterable[Event]) -> list[Event]:
         return [event for event in super().replay(data, events) if event.trial_type != "meter"]

@@ -1,5 +1,6 @@
 """The default movement detector: the slow potential, and the fading of mu and beta where that helps."""
 
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -24,8 +25,24 @@ SMOOTHNESS = 2.0  # bins; it varies no faster, since the marks themselves are of
 QUIETEST = 0.5  # of the usual noise; a quieter window is not trusted any further
 COMPONENTS = 24  # of a dense cap; more cost time and add noise
 BANDS = ((8.0, 13.0), (13.0, 20.0), (20.0, 30.0))
+TAPER = 0.3  # the share of a second that fades in and out
 FOLDS = 3
 TINY = 1e-30
+
+
+@cache
+def _binning(n_times: int, width: int) -> np.ndarray:
+    """The (n_times, n_bins) weights of means of `width` samples, the last of which ends with the window."""
+    return np.pad(np.eye(n_times // width).repeat(width, axis=0), [(n_times % width, 0), (0, 0)]) / width
+
+
+@cache
+def _spectrum(n_times: int, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
+    """As columns, the tapered cosines and sines of the Fourier bins in `BANDS`; and the band of each."""
+    hertz = np.tile(np.fft.rfftfreq(n_times, 1 / sfreq), 2)
+    bands = np.column_stack([(hertz >= low) & (hertz < high) for low, high in BANDS])
+    waves, used = np.fft.rfft(np.diag(tukey(n_times, TAPER))), bands.any(axis=1)
+    return np.hstack([waves.real, waves.imag])[:, used], bands[used].astype(float)
 
 
 class SlowPotential(Decoder):
@@ -53,11 +70,11 @@ class SlowPotential(Decoder):
         return self.at_rest_ + (self.filter_.decision_function(slow) - self.at_rest_) / noise
 
     def _slow(self, X: np.ndarray) -> np.ndarray:
-        width = max(round(BIN * self.sfreq), 1)
-        return X[..., X.shape[2] % width :].reshape(*X.shape[:2], -1, width).mean(axis=-1)
+        return X @ _binning(X.shape[2], max(round(BIN * self.sfreq), 1))
 
     def _noise(self, slow: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.mean((self.whitener_ @ np.diff(slow)) ** 2, axis=(1, 2)))
+        steps = (self.whitener_ @ np.diff(slow)).reshape(len(slow), -1)
+        return np.sqrt(np.vecdot(steps, steps) / steps.shape[1])
 
 
 class RhythmChange(Decoder):
@@ -81,11 +98,10 @@ class RhythmChange(Decoder):
         return np.diff(X[..., -round(self.sfreq) - 1 :])
 
     def _powers(self, X: np.ndarray) -> np.ndarray:
-        latest = self.whitener_ @ self._latest(X)
-        spectra = np.abs(np.fft.rfft(latest * tukey(latest.shape[2], 0.3))) ** 2
-        hertz = np.fft.rfftfreq(latest.shape[2], 1 / self.sfreq)
-        bands = [spectra[..., (hertz >= low) & (hertz < high)].sum(axis=-1) for low, high in BANDS]
-        return np.log(np.hstack(bands) + TINY)
+        latest = self._latest(X)
+        waves, bands = _spectrum(latest.shape[2], self.sfreq)
+        powers = (self.whitener_ @ (latest @ waves)) ** 2 @ bands
+        return np.log(powers.mT.reshape(len(X), -1) + TINY)
 
 
 class MovementBlend(Decoder):
@@ -124,4 +140,4 @@ class MovementBlend(Decoder):
 
 
 def _scores(members: list[Decoder], X: np.ndarray) -> np.ndarray:
-    return np.column_stack([member.decision_function(X) for member in members])
+    return np.array([member.decision_function(X) for member in members]).T

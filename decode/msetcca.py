@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .sinusoids import LATENCY, Targets, whitened
-from .templates import Matcher, band_weights, class_means, contrast, scatter
+from .sinusoids import LATENCY, Targets, band_weights, whitened
+from .templates import Matcher, class_means, contrast, scatter
 
 BANDS = [(6.0, 45.0), (14.0, 45.0)]
 RATE = 125.0

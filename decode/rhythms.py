@@ -1,17 +1,18 @@
 """The streaming decoder for rhythms: which task is the person doing, in a trial or at any time?"""
 
 import math
+from bisect import insort
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
-from ..protocols.errors import UserError
 from ..protocols.events import BLINKS, IDLE, Event
 from .blinks import DOUBLE, BlinkDetector
 from .commands import Repeater, class_scores, probabilities
-from .listener import Listener
+from .listener import Listener, checking_model, latest
 from .model import Model
 from .scorer import Scorer
 from .switch import Switch
@@ -42,7 +43,7 @@ class RhythmListener(Listener):
     def __init__(self, model: Model, sfreq: float) -> None:
         super().__init__(model, sfreq)
         settings = model.settings
-        try:
+        with checking_model(sfreq):
             self._windows, self._estimator = Windows(settings, sfreq), model.estimators["rhythm"]
             self._length, self._sharpness = settings["window"], settings["sharpness"]
             self._labels: list[str] = self._estimator.classes_.tolist()
@@ -55,15 +56,10 @@ class RhythmListener(Listener):
             self._detector = BlinkDetector(blinks, sfreq) if blinks else None
             self._eyes = [model.channels.index(name) for name in blinks["channels"]] if blinks else []
             self._blink_labels = tuple(settings["blink_labels"])
-            # A dry run finds a damaged model before the first trial, and loads what scoring needs.
             class_scores(self._estimator, np.random.default_rng(0).normal(size=(1, *self._windows.shape)))
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise UserError(
-                f"The model is damaged or cannot run at {sfreq:g} Hz; make it again with `bciloop train`."
-            ) from error
         self._commands = tuple(label for label in self._classes if label != IDLE)
         self._commands_from = 0.0
-        self._trials: list[_Trial] = []  # undecided
+        self._trials: list[_Trial] = []  # undecided, oldest first
         self._scores: deque[tuple[float, np.ndarray]] = deque()  # by the time at which their window stops
         self._blinks: deque[Event] = deque()
 
@@ -83,12 +79,12 @@ class RhythmListener(Listener):
             known = (*self._labels, *self._blink_labels)
             choices = tuple(label for label in event.choices if label in known) or known
             end = max(event.end, self._length + STEP / 2)  # the signal's first window may outlast a trial
-            self._trials.append(_Trial(event, choices, end if event.duration > 0 else math.inf))
-        elif event.trial_type == "end" and event.extra.get("of", "trial") == "trial":
-            for trial in [each for each in self._trials if each.event.trial == event.trial][-1:]:
-                trial.end = event.onset
-                if event.extra.get("interrupted"):
-                    self._trials.remove(trial)
+            trial = _Trial(event, choices, end if event.duration > 0 else math.inf)
+            insort(self._trials, trial, key=lambda each: each.event.onset)
+        elif event.trial_type == "end" and (trial := latest(self._trials, event.trial)):
+            trial.end = event.onset
+            if event.extra.get("interrupted"):
+                self._trials.remove(trial)
 
     def _close_unmarked(self, time: float) -> None:
         if self._trials and (last := self._trials[-1]).end == math.inf:
@@ -140,13 +136,14 @@ class RhythmListener(Listener):
         history = self._windows.history
         due = [
             trial
-            for trial in self._trials
+            for trial in takewhile(lambda each: each.event.onset <= horizon, self._trials)
             if trial.due <= horizon
             and (horizon == math.inf or trial.due == trial.end or history.covers(trial.due))
         ]
-        self._trials = [trial for trial in self._trials if trial not in due]
+        for trial in due:
+            self._trials.remove(trial)
         decisions = [] if self.options["self_paced"] else [self._answer(trial) for trial in due]
-        oldest = min([horizon, *(trial.event.onset for trial in self._trials)]) - HISTORY
+        oldest = min([horizon, *(trial.event.onset for trial in self._trials[:1])]) - HISTORY
         while self._scores and self._scores[0][0] < oldest:
             self._scores.popleft()
         while self._blinks and self._blinks[0].onset < oldest:

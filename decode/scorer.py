@@ -7,7 +7,7 @@ import numpy as np
 
 from ..protocols.events import IDLE
 from .bank import LOUD
-from .centre import Centre
+from .centre import Centre, power
 from .commands import class_scores
 from .estimator import Decoder
 from .switch import evidence
@@ -34,6 +34,6 @@ class Scorer:
             self._centre.follow_idle(window, bool(lead < 0))
         elif self._centre:
             self._centre.follow(window, scores, self_paced=self_paced)
-        loud = self._centre is not None and np.mean(window**2) > LOUD**2
+        loud = self._centre is not None and power(window) > LOUD**2
         idle = getattr(estimator, "idle", None)
         return scores, not (loud or (self_paced and idle is not None and idle(window[None])[0]))

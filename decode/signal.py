@@ -1,6 +1,7 @@
 """Causal signal handling, the same in training and live. Signals are (n_channels, n_times); NaN is a gap."""
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,11 @@ def band_pass(band: tuple[float, float], sfreq: float, order: int | tuple[int, i
     return np.vstack([np.asarray(signal.butter(*side, fs=sfreq, output="sos")) for side in sides])
 
 
+def notches(mains: Iterable[float], sfreq: float, quality: float) -> list[np.ndarray]:
+    """A second-order section for each frequency."""
+    return [np.concatenate(signal.iirnotch(each, quality, sfreq)) for each in mains]
+
+
 class CausalFilter:
     """An IIR filter that keeps its state between chunks.
 
@@ -33,6 +39,8 @@ class CausalFilter:
 
     def __call__(self, samples: np.ndarray) -> np.ndarray:
         present = np.asarray(np.isfinite(samples).all(axis=0))
+        if len(present) and present.all():
+            return self._run(samples)
         filtered = np.full(samples.shape, np.nan)
         edges = [0, *(np.flatnonzero(np.diff(present)) + 1), len(present)] if len(present) else []
         for start, stop in pairwise(edges):
@@ -88,8 +96,10 @@ class History:
     def __init__(self, n_channels: int, sfreq: float, seconds: float) -> None:
         self.sfreq = sfreq
         self._keep = math.ceil(seconds * sfreq)
-        self._buffer = np.empty((n_channels, 2 * self._keep))
-        self._first = 0  # the number of the sample in the buffer's first column
+        self._buffer = np.empty(
+            (2 * self._keep, n_channels)
+        )  # a row for each time, which is quick to look up
+        self._first = 0  # the number of the sample in the buffer's first row
         self._filled = 0
 
     @property
@@ -100,20 +110,43 @@ class History:
     def append(self, samples: np.ndarray) -> None:
         """Add a chunk of at most `seconds`."""
         count = samples.shape[1]
-        if self._filled + count > self._buffer.shape[1]:
+        if self._filled + count > len(self._buffer):
             dropped = self._filled - self._keep
-            self._buffer[:, : self._keep] = self._buffer[:, dropped : self._filled]
+            self._buffer[: self._keep] = self._buffer[dropped : self._filled]
             self._first, self._filled = self._first + dropped, self._keep
-        self._buffer[:, self._filled : self._filled + count] = samples
+        self._buffer[self._filled : self._filled + count] = samples.T
         self._filled += count
 
     def covers(self, time: float) -> bool:
         """Whether the samples on both sides of `time` have arrived."""
         return math.floor(time * self.sfreq) + 1 < self.n_times
 
+    def sample_after(self, time: float) -> float:
+        """When the last sample was taken that is needed to read the signal at `time`."""
+        return max(min(math.floor(time * self.sfreq) + 1, self.n_times - 1), 0) / self.sfreq
+
     def at(self, times: np.ndarray) -> np.ndarray:
-        """The signal at ascending `times`, NaN where it is not held."""
+        """The signal at ascending `times`, as `interpolate` reads it; NaN where it is not held."""
         positions = times * self.sfreq - self._first
-        start = min(max(math.floor(positions[0]), 0), self._filled)
-        stop = min(max(math.floor(positions[-1]) + 2, start), self._filled)
-        return interpolate(self._buffer[:, start:stop], positions - start)
+        first, stop = positions.searchsorted((0, self._filled - 1))
+        values = np.full((self._buffer.shape[1], len(times)), np.nan)
+        before = (held := positions[first:stop]).astype(int)
+        low, rise = self._buffer[before], self._buffer[before + 1]
+        rise -= low
+        rise *= (held - before)[:, None]
+        rise += low
+        values[:, first:stop] = rise.T
+        return values
+
+
+class Motion:
+    """Tells which samples differ from the one before. A frozen amplifier's do not."""
+
+    def __init__(self) -> None:
+        self._latest: np.ndarray | float = np.nan
+
+    def __call__(self, samples: np.ndarray) -> np.ndarray:
+        """(n_times,) flags for at least one sample."""
+        first = np.any(samples[:, 0] != self._latest)
+        self._latest = samples[:, -1].copy()
+        return np.append(first, np.any(samples[:, 1:] != samples[:, :-1], axis=0))

@@ -24,6 +24,12 @@ def banded(X: np.ndarray) -> np.ndarray:
     return X[:, None] if X.ndim == 3 else X
 
 
+def band_weights(n_bands: int) -> np.ndarray:
+    """n^−1.25 + 0.25 for band n (Chen et al. 2015), scaled to a sum of one."""
+    weights = np.arange(1, n_bands + 1) ** -1.25 + 0.25
+    return weights / weights.sum()
+
+
 def standardised(X: np.ndarray) -> np.ndarray:
     """Each channel with zero mean and unit length, or all zeros if it is flat."""
     X = X - X.mean(axis=-1, keepdims=True)
@@ -54,7 +60,7 @@ def fourier(X: np.ndarray, frequencies: Sequence[float], harmonics: int, sfreq: 
     """(n_trials, n_frequencies, harmonics, n_channels) coefficients of 3-D trials. Noise keeps its size."""
     n_times = X.shape[-1]
     products = X.reshape(-1, n_times) @ waves(frequencies, harmonics, sfreq, n_times) / np.sqrt(n_times)
-    return np.moveaxis(products.view(complex).reshape(*X.shape[:2], len(frequencies), harmonics), 1, -1)
+    return products.view(complex).reshape(*X.shape[:2], len(frequencies), harmonics).transpose(0, 2, 3, 1)
 
 
 @lru_cache(maxsize=256)
@@ -72,7 +78,7 @@ def projections(X: np.ndarray, frequencies: Sequence[float], harmonics: int, sfr
     """
     n_times = X.shape[-1]
     products = X.reshape(-1, n_times) @ waves(frequencies, harmonics, sfreq, n_times)
-    products = np.moveaxis(products.reshape(*X.shape[:-1], len(frequencies), -1), -3, -1)
+    products = products.reshape(*X.shape[:-1], len(frequencies), -1).swapaxes(-3, -2).mT
     return _orthonormaliser(tuple(frequencies), harmonics, sfreq, n_times) @ np.ascontiguousarray(products)
 
 
@@ -168,8 +174,9 @@ class FilterBankCCA(Detector):
     """Σ (n^−1.25 + 0.25) ρₙ² over bands n = 1, 2, ..., of canonical correlations ρ (Chen et al. 2015)."""
 
     def strengths(self, X: np.ndarray) -> np.ndarray:
-        weights = np.arange(1, X.shape[1] + 1) ** -1.25 + 0.25
-        return weights @ squared_correlations(X, self.frequencies_, self.harmonics, self.sfreq)
+        return band_weights(X.shape[1]) @ squared_correlations(
+            X, self.frequencies_, self.harmonics, self.sfreq
+        )
 
 
 class MinimumEnergy(Detector):

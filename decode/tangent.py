@@ -1,6 +1,7 @@
 """Covariance matrices as features. Epochs are (n_epochs, n_channels, n_times), in any unit."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -23,9 +24,14 @@ def tangent_vectors(covariances: np.ndarray, whitener: np.ndarray) -> np.ndarray
 
     (n_epochs, n, n) becomes (n_epochs, n (n + 1) / 2), weighted so that lengths are Riemannian distances.
     """
-    rows, columns = np.triu_indices(len(whitener))
-    logs = matrix_function(whitener @ covariances @ whitener, np.log)
-    return logs[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
+    rows, columns, weights = _triangle(len(whitener))
+    return matrix_function(whitener @ covariances @ whitener, np.log)[:, rows, columns] * weights
+
+
+@cache
+def _triangle(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    rows, columns = np.triu_indices(size)
+    return rows, columns, np.where(rows == columns, 1, np.sqrt(2))
 
 
 def xdawn_filters(evoked: np.ndarray, covariance: np.ndarray, n_filters: int) -> np.ndarray:
@@ -71,7 +77,6 @@ class XdawnTangent(Decoder):
         return tangent_vectors(self._covariances(X), self.whitener_) @ self.coef_ + self.intercept_
 
     def _covariances(self, X: np.ndarray) -> np.ndarray:
-        prototypes = np.broadcast_to(self.prototypes_, (len(X), *self.prototypes_.shape))
-        stacked = np.concatenate([prototypes, self.filters_ @ X], axis=1)
+        stacked = np.concatenate([self.prototypes_[None].repeat(len(X), axis=0), self.filters_ @ X], axis=1)
         stacked -= stacked.mean(axis=2, keepdims=True)
         return stacked @ stacked.mT / X.shape[2] + FLOOR * np.eye(stacked.shape[1])

@@ -3,8 +3,8 @@
 import numpy as np
 
 from . import trca
-from .sinusoids import Targets, projections
-from .templates import TINY, Matcher, band_weights, centred, class_means, contrast, delayed, scatter
+from .sinusoids import Targets, band_weights, projections
+from .templates import TINY, Matcher, centred, class_means, contrast, delayed, scatter
 from .trca import HARMONICS, frequencies_of, harmonic_part
 
 BANDS, RATE, DELAY = trca.BANDS, trca.RATE, trca.DELAY

@@ -20,12 +20,6 @@ def centred(X: np.ndarray) -> np.ndarray:
     return X - X.mean(axis=-1, keepdims=True)
 
 
-def band_weights(n_bands: int) -> np.ndarray:
-    """n^−1.25 + 0.25 for band n (Chen et al. 2015), scaled to a sum of one."""
-    weights = np.arange(1, n_bands + 1) ** -1.25 + 0.25
-    return weights / weights.sum()
-
-
 def scatter(X: np.ndarray) -> np.ndarray:
     """The covariance of the rows of (n_trials, n_rows, n_times), over trials and time."""
     return (X @ X.mT).mean(axis=0) / X.shape[-1]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .sinusoids import LATENCY, Targets, waves
-from .templates import Matcher, band_weights, class_means, contrast, correlations, scatter
+from .sinusoids import LATENCY, Targets, band_weights, waves
+from .templates import Matcher, class_means, contrast, correlations, scatter
 
 BANDS = [(6.0, 90.0), (14.0, 90.0), (22.0, 90.0), (30.0, 90.0), (38.0, 90.0)]
 RATE = 250.0

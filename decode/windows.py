@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from .signal import CausalFilter, CausalFIR, History, band_pass
+from .signal import CausalFilter, CausalFIR, History, Motion, band_pass, notches
 
 STEP = 0.2  # seconds from one window to the next
 ONSET = 0.5  # seconds after a cue by which a rhythm has changed
 UNMARKED = 4.0  # the longest that a trial is taken to last when nothing marks its end
 RIPPLE = 0.5  # dB, in a Chebyshev filter's pass band
+FROZEN = np.ones(10)  # so many points in a row without motion spoil a window
 UNITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)  # a second-order section that changes nothing
 
 
@@ -21,7 +22,7 @@ def band_filter(band: tuple[float, float] | None, settings: Mapping[str, Any], s
     With no band the signal passes as it is, unless it must be kept from aliasing at the model's rate.
     """
     mains = [each for each in np.atleast_1d(settings.get("notch") or []) if each < sfreq / 2]
-    sections = [np.concatenate(signal.iirnotch(each, 30, sfreq)) for each in mains]
+    sections = notches(mains, sfreq, 30)
     design = settings.get("design")
     if (band is None or design == "fir") and sfreq > 1.1 * settings["rate"]:
         sections += list(np.asarray(signal.butter(8, 0.45 * settings["rate"], fs=sfreq, output="sos")))
@@ -67,7 +68,7 @@ class Windows:
         self.shape = len(self._filters), len(settings["channels"]), len(self._offsets)
         self.history = History(self.shape[0] * self.shape[1] + 1, sfreq, self._length + 2)
         self._count = 0
-        self._latest = np.full((self.shape[1], 1), np.nan)
+        self._motion = Motion()
 
     @property
     def next_stop(self) -> float:
@@ -79,12 +80,10 @@ class Windows:
         second = round(sfreq)
         for start in range(0, samples.shape[1], second):
             chunk = samples[:, start : start + second]
-            moving = np.any(np.diff(chunk, prepend=self._latest) != 0, axis=0)
-            self._latest = chunk[:, -1:].copy()
-            self.history.append(np.vstack([*(each(chunk) for each in self._filters), moving]))
+            self.history.append(np.vstack([*(each(chunk) for each in self._filters), self._motion(chunk)]))
             while self.history.covers(stop := self.next_stop):
                 self._count += 1
                 last = int(stop * sfreq) / sfreq if self._on_samples else stop
                 rows = self.history.at(np.maximum(last + self._offsets, 0))
-                whole = np.isfinite(rows).all() and np.convolve(rows[-1], np.ones(10), "valid").all()
+                whole = np.isfinite(rows).all() and np.convolve(rows[-1], FROZEN, "valid").all()
                 yield stop, rows[:-1].reshape(self.shape) if whole else None
