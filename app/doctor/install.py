@@ -31,6 +31,7 @@ MODULES = {
     "python-osc": "pythonosc.udp_client",
     "pywavelets": "pywt",
     "tqdm": "tqdm",
+    "better-profanity": "better_profanity",
     "pyserial": "serial",
     "psychopy-lib": "psychopy",  # its windows need a display, so the screen's check tries those
     "pyqt6": "PyQt6.QtWidgets",
