@@ -8,6 +8,7 @@ from string import ascii_uppercase
 from typing import NamedTuple, Self
 
 from .language import lexicon
+from .manners import rude_words
 
 EMPTY = "."
 SHORTEST, LONGEST = 3, 6  # letters in a word
@@ -29,7 +30,7 @@ class Found(NamedTuple):
 class Dictionary:
     def __init__(self, language: str) -> None:
         common = (word.strip() for word in lexicon(language, ascii_uppercase + " ", " ").commonest("", KNOWN))
-        self.words = frozenset(word for word in common if SHORTEST <= len(word) <= LONGEST)
+        self.words = frozenset(word for word in common if SHORTEST <= len(word) <= LONGEST) - rude_words()
         uses = Counter("".join(self.words))
         self.shares = [uses[letter] / uses.total() for letter in ascii_uppercase]
         shortest = [word for word in self.words if len(word) == SHORTEST]
