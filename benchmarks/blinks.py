@@ -5,7 +5,6 @@ minutes and are scored on the last 10. A detection counts when it falls within a
 has claimed, or at most `LATE` after it.
 """
 
-import os
 from pathlib import Path
 
 import mne
@@ -17,6 +16,8 @@ from bciloop.decode.signal import CausalFilter, band_pass
 from bciloop.protocols.events import Event
 from bciloop.study.channels import Channel
 from bciloop.study.recording import Recording
+
+from .common import data_folder
 
 CHANNELS = {"eog": "EOG-EEG-eog_vert_left", "eeg": "EEG-E8"}
 HELD_OUT = 600.0  # s
@@ -74,7 +75,7 @@ def plain_threshold(training: Recording, test: Recording) -> list[float]:
 def main() -> None:
     print(f"F1 on the last 10 minutes (target {TARGET:.2f})")
     for kind in CHANNELS:
-        training, test = split(Path(os.environ["BCILOOP_DATA"]), kind)
+        training, test = split(data_folder(), kind)
         mine, peer = (f1_score(detect(training, test), test.events) for detect in (ours, plain_threshold))
         print(f"{kind.upper()}, {len(test.events)} blinks: bciloop {mine:.3f}, plain threshold {peer:.3f}")
 

@@ -4,7 +4,6 @@ Each cleaning is fitted on one stretch of time and judged on another. The blink 
 the mean of held-out blinks at 1 to 10 Hz. What cleaning costs is the change in 8 to 30 Hz away from blinks.
 """
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +20,7 @@ from bciloop.protocols.settings import Artefacts, Protocol, RhythmDecoding
 from bciloop.study.recording import Recording
 
 from .blinks import CHANNELS, split
+from .common import data_folder
 from .datasets import eegmmidb
 
 AROUND = 0.4  # seconds to either side of a blink's peak
@@ -95,7 +95,7 @@ def whole_cap(data: Path) -> None:
 
 
 def main() -> None:
-    with_eog(data := Path(os.environ["BCILOOP_DATA"]))
+    with_eog(data := data_folder())
     whole_cap(data)
 
 

@@ -6,12 +6,10 @@ filters, and trains on the same 6 s of each trial. It is tried with three bands.
 """
 
 import json
-import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,9 +20,10 @@ from bciloop.calibration.training import decode_recording, train
 from bciloop.decode.signal import band_pass
 from bciloop.protocols.events import Event, of_type
 from bciloop.protocols.flicker import FlickerDecoding
-from bciloop.protocols.settings import Protocol
 from bciloop.study.channels import describe_channels
 from bciloop.study.recording import Recording
+
+from .common import data_folder, protocol_for
 
 CHANNELS = ["Fpz", "T7", "O1", "POz", "Oz", "Iz", "O2", "T8"]
 SFREQ, BIT_RATE, BLOCK = 240, 60, 20
@@ -49,7 +48,7 @@ def recording(epochs: Epochs, trials: np.ndarray, seconds: float, codes: bool) -
 
 
 def ours(name: str, codes: bool, epochs: Epochs, held: np.ndarray) -> list[float]:
-    protocol = Protocol(name="benchmark", paradigm="flicker", decoder=FlickerDecoding(name=name))
+    protocol = protocol_for(FlickerDecoding(name=name))
     model = train(protocol, [recording(epochs, ~held, TRAINING, codes)])
     results = []
     for seconds, stop in [*((seconds, "never") for seconds in SECONDS), (SECONDS[-1], "evidence")]:
@@ -83,7 +82,7 @@ def contenders() -> dict[str, Callable[[Epochs, np.ndarray], list[float]]]:
 
 
 def main(names: Sequence[str]) -> None:
-    epochs = dict(np.load(Path(os.environ["BCILOOP_DATA"], "cvep-thielen2021", "thielen2021_sub-02.npz")))
+    epochs = dict(np.load(data_folder() / "cvep-thielen2021" / "thielen2021_sub-02.npz"))
     blocks = np.arange(len(epochs["y"])) // BLOCK
     columns = [*(f"{seconds} s" for seconds in SECONDS), "stopping", "after s"]
     print(f"{'':18}" + "".join(f"{column:>10}" for column in columns))

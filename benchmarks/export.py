@@ -1,7 +1,8 @@
 """Exporting 64 channels at 1 kHz: `python -m benchmarks.export [MINUTES ...]` (5, 15 and 60 by default).
 
 The target is an hour within 30 s and 2 GB, with time growing no faster than length. Each export runs in a
-process of its own, start-up included. The peer is a plain copy of the same XDF file. Needs 2 GB of free disk.
+process of its own, start-up included. The peer is a plain copy of the same XDF file. Needs 2 GB of free disk,
+and Linux or macOS.
 """
 
 import os
@@ -12,36 +13,27 @@ import time
 from pathlib import Path
 
 import numpy as np
-from mne.channels import make_standard_montage
 
 from bciloop.acquisition.xdf import XdfWriter
 from bciloop.paradigms import load_protocol
 from bciloop.protocols.events import Event
 from bciloop.study.folder import Study
 
-CHANNELS, SFREQ, CHUNK, CLOCK = 64, 1000, 50, 5000.0
+from .synthetic import CAP, add_streams
+
+SFREQ, CHUNK, CLOCK = 1000, 50, 5000.0
 EXPORT = (
     "import sys; from bciloop.study.bids import export; from bciloop.study.folder import Study; "
     "export(Study(sys.argv[1]), sys.argv[2], format=sys.argv[3])"
 )
 
 
-def header(name: str, kind: str, count: int, sfreq: int, form: str, channels: str = "") -> str:
-    return (
-        f"<info><name>{name}</name><type>{kind}</type><channel_count>{count}</channel_count>"
-        f"<nominal_srate>{sfreq}</nominal_srate><channel_format>{form}</channel_format>"
-        f"<desc><channels>{channels}</channels></desc></info>"
-    )
-
-
 def record(path: Path, minutes: float) -> None:
     """Noise with jittered timestamps, a gap every 10 minutes, and a speller's 5 flashes a second."""
-    rng, names = np.random.default_rng(0), make_standard_montage("biosemi64").ch_names
-    noise = rng.normal(0, 10, (SFREQ, CHANNELS)).astype("f4")
-    listed = "".join(f"<channel><label>{name}</label><unit>uV</unit></channel>" for name in names)
+    rng, number = np.random.default_rng(0), 0
+    noise = rng.normal(0, 10, (SFREQ, len(CAP))).astype("f4")
     with XdfWriter(path) as writer:
-        eeg = writer.add_stream(header("Amp", "EEG", CHANNELS, SFREQ, "float32", listed))
-        text, number = writer.add_stream(header("bciloop-markers", "Markers", 1, 0, "string")), 0
+        eeg, text = add_streams(writer, CAP, SFREQ)
         for second in range(round(60 * minutes)):
             now, trial = CLOCK + second, second // 12 + 1
             for stream in (eeg, text) if second % 5 == 0 else ():

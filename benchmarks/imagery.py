@@ -4,14 +4,14 @@ PhysioNet's set (Schalk et al. 2004), the 21 FC, C and CP channels, one run held
 through `train` and the causal listener. The peers get a zero-phase 8–30 Hz filter, and 0.5 to 4 s.
 """
 
-import os
 import sys
 import time
-import timeit
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import mne
 import numpy as np
@@ -21,19 +21,18 @@ from pyriemann.tangentspace import TangentSpace
 from scipy.signal import sosfiltfilt
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline, make_union
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.pipeline import make_pipeline
 
 from bciloop.calibration.rhythms import sensorimotor
 from bciloop.calibration.training import decode_recording, train
-from bciloop.decode import FilterBank, zhang2016
-from bciloop.decode.bank import FLOOR
+from bciloop.decode import zhang2016
+from bciloop.decode.li2017 import CHAINS
 from bciloop.decode.signal import band_pass
 from bciloop.decode.table import DECODERS, PAPERS
-from bciloop.decode.windows import Windows
 from bciloop.protocols.settings import Protocol, RhythmDecoding
 from bciloop.study.recording import Recording
 
+from .common import data_folder, protocol_for
 from .datasets import eegmmidb
 
 # A person, and the runs of each fold.
@@ -50,12 +49,18 @@ Contender = Callable[[Sequence[Recording], Sequence[Recording]], list[Any]]
 
 
 def protocol(name: str = "auto", **settings: Any) -> Protocol:
-    return Protocol(name="benchmark", paradigm="cued", decoder=RhythmDecoding(name=name, **settings))
+    return protocol_for(RhythmDecoding(name=name, **settings))
 
 
 def ours(name: str, known: Sequence[Recording], unseen: Sequence[Recording]) -> list[Any]:
     model = train(protocol(name), known)
     return [decision.label for run in unseen for decision in decode_recording(model, run)]
+
+
+def without_ica(name: str, known: Sequence[Recording], unseen: Sequence[Recording]) -> list[Any]:
+    recipe = replace(DECODERS["rhythm"][name], estimator=CHAINS[name].fresh().set_params(ica=False))
+    with patch.dict(DECODERS["rhythm"], {name: recipe}):
+        return ours(name, known, unseen)
 
 
 def labels(runs: Sequence[Recording]) -> np.ndarray:
@@ -80,6 +85,7 @@ def contenders() -> dict[str, Contender]:
         "mne": partial(peer, make_pipeline(CSP(4, log=True), LinearDiscriminantAnalysis())),
         "pyriemann": partial(peer, make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression())),
         **{name: partial(ours, name) for name in DECODERS["rhythm"] if name not in PAPERS},
+        **{f"{name}-no-ica": partial(without_ica, name) for name in CHAINS},
         **{name: partial(ours, name) for name in zhang2016.RECIPES},
     }
 
@@ -90,55 +96,6 @@ def accuracy(contender: Contender, folds: Sequence[Sequence[Recording]]) -> floa
         known = [run for fold in folds if fold is not unseen for run in fold]
         hits += list(labels(unseen) == contender(known, unseen))
     return float(np.mean(hits))
-
-
-def twin(decoder: FilterBank, windows: np.ndarray) -> Any:
-    """The fitted `tangent` decoder as a pipeline of pyRiemann's and scikit-learn's parts."""
-    identity, branches, weights = np.eye(decoder.n_components), [], []
-    rows, columns = np.triu_indices(decoder.n_components)
-    coef = (decoder.coef_["tangent"] @ [-1, 1]).reshape(-1, *identity.shape)
-    for band, filters in enumerate(decoder.filters_):
-        branch = make_pipeline(
-            FunctionTransformer(lambda X, band=band, filters=filters: filters @ X[:, band]),
-            Covariances("scm", assume_centered=True),
-            FunctionTransformer(lambda matrices: matrices + FLOOR * identity),
-            TangentSpace(),
-        )
-        branches.append(branch)
-        weights.append(coef[band, rows, columns] * np.where(rows == columns, 1, np.sqrt(2)))
-    pipeline: Any = make_pipeline(make_union(*branches), LinearDiscriminantAnalysis())
-    pipeline.fit(windows, np.arange(len(windows)) % 2)
-    for _, branch in pipeline[0].transformer_list:
-        branch[-1].reference_ = identity
-    pipeline[-1].coef_, pipeline[-1].intercept_ = np.concatenate(weights)[None], np.diff(decoder.intercept_)
-    return pipeline
-
-
-def speed(data: Path) -> None:
-    runs = [eegmmidb(data, 1, run, rest=True) for run in (4, 8, 12)]
-    for region in ("sensorimotor", "all"):
-        start = time.process_time()
-        model = train(protocol(region=region), runs)
-        trained = time.process_time()
-        decode_recording(model, runs[0], self_paced=True)
-        print(
-            f"{len(model.channels)} channels: training, {len(labels(runs))} trials {trained - start:.1f} s, "
-            f"replay {runs[0].duration / (time.process_time() - trained):.0f} × real time"
-        )
-    model = train(protocol("tangent", recentre=False), [eegmmidb(data, 1, run) for run in (4, 8)])
-    stream = Windows(model.settings, runs[2].sfreq).push(runs[2].pick(model.channels))
-    windows = np.array([window for _, window in stream if window is not None])
-    decoder: Any = model.estimators["rhythm"]
-    pipeline = twin(decoder, windows)
-    difference = np.abs(decoder.decision_function(windows) - pipeline.decision_function(windows)).max()
-    mine, theirs = (
-        min(timeit.repeat(partial(each.decision_function, windows[:1]), number=10, repeat=30)) * 1e5
-        for each in (decoder, pipeline)
-    )
-    print(
-        f"One prediction: {mine:.0f} µs, pyRiemann {theirs:.0f} µs, {theirs / mine:.0f} times faster; "
-        f"scores differ by at most {difference:.0e}"
-    )
 
 
 def zhang_speed(data: Path) -> None:
@@ -154,21 +111,19 @@ def zhang_speed(data: Path) -> None:
 
 def main(names: Sequence[str]) -> None:
     mne.set_log_level("error")
-    data = Path(os.environ["BCILOOP_DATA"])
+    data = data_folder()
     tasks = [
         [[eegmmidb(data, person, run) for run in fold] for fold in folds] for person, folds in TASKS.values()
     ]
-    print(f"{'% right':16}" + "".join(f"{title:>11}" for title in [*TASKS, "mean"]))
+    print(f"{'% right':20}" + "".join(f"{title:>11}" for title in [*TASKS, "mean"]))
     for name, contender in contenders().items():
         if name in names or not names:
-            print(f"{name:16}", end="")
+            print(f"{name:20}", end="")
             row = []
             for folds in tasks:
                 row.append(100 * accuracy(contender, folds))
                 print(f"{row[-1]:11.1f}", end="", flush=True)
             print(f"{np.mean(row):11.1f}")
-    if "speed" in names or not names:
-        speed(data)
     if "zhang-speed" in names or not names:
         zhang_speed(data)
 

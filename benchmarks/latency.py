@@ -1,6 +1,5 @@
 """How long the loop takes: a decision, training, and starting up. The EEG is simulated."""
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -20,22 +19,16 @@ from bciloop.app.crew import Crew
 from bciloop.app.job import Job
 from bciloop.protocols.events import Event, end_of
 
+from .common import COMMAND, bciloop
+from .synthetic import CAP
+
 SFREQ, CHUNK, DECISIONS_TIMED = 1000, 4, 400
-CHANNELS = (
-    "Fp1 Fpz Fp2 AF7 AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8 "
-    "T7 C5 C3 C1 Cz C2 C4 C6 T8 TP7 CP5 CP3 CP1 CPz CP2 CP4 CP6 TP8 P9 P7 P5 P3 P1 Pz P2 P4 P6 P8 P10 "
-    "PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"
-)
-COMMAND = [sys.executable, "-m", "bciloop.app"]
 
 
 def calibrate(study: str, *settings: str) -> tuple[str, float, float]:
     """A model's path, and the seconds from the end of its calibration to that file and to the report."""
-    flags = ["--subject", "01", "--simulate", "--fast", "--seed", "1", "--json", "--study", study]
-    output = subprocess.run(
-        [*COMMAND, "calibrate", "speller", *flags, *settings], capture_output=True, check=True
-    )
-    result = json.loads(output.stdout)
+    flags = ["--subject", "01", "--simulate", "--fast", "--seed", "1", "--study", study]
+    result = bciloop("calibrate", "speller", *flags, *settings)
     recorded, trained, reported = (
         Path(result[key]).stat().st_mtime for key in ("recording", "model", "report")
     )
@@ -45,7 +38,7 @@ def calibrate(study: str, *settings: str) -> tuple[str, float, float]:
 def decision_delays(model: str, log: Path) -> tuple[np.ndarray, np.ndarray]:
     """Seconds from pushing the last needed sample to receiving the decision; and those of a bare marker."""
     job = Job(model=model, loopback=True)
-    eeg, markers = EegOutlet("bench", job.token, SFREQ, CHANNELS.split()), EventOutlet(MARKERS, job.token)
+    eeg, markers = EegOutlet("bench", job.token, SFREQ, CAP), EventOutlet(MARKERS, job.token)
     received: dict[str, list[tuple[float, float]]] = {DECISIONS: [], MARKERS: []}
     finished, pushed = threading.Event(), []
 
@@ -93,7 +86,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as study:
         _, trained, reported = calibrate(study)
         print(f"16 channels, 256 Hz: model {trained:.1f} s and report {reported:.1f} s after the calibration")
-        large = f"--set=participant.channels={CHANNELS.replace(' ', ',')}", f"--set=participant.sfreq={SFREQ}"
+        large = f"--set=participant.channels={','.join(CAP)}", f"--set=participant.sfreq={SFREQ}"
         model, trained, reported = calibrate(study, *large)
         print(f"64 channels, 1 kHz: model {trained:.1f} s and report {reported:.1f} s after the calibration")
         delays = decision_delays(model, Path(study, "log.txt"))

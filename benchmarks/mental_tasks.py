@@ -9,12 +9,10 @@ differently, and are left out of the mean.
 """
 
 import logging
-import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,6 +30,7 @@ from bciloop.decode.signal import band_pass
 from bciloop.protocols.events import Event
 from bciloop.study.recording import Recording
 
+from .common import data_folder
 from .datasets import eegmat
 from .imagery import protocol
 
@@ -94,7 +93,7 @@ def contender(name: str) -> Callable[[Sequence[Recording]], Answers]:
 
 def main(names: Sequence[str]) -> None:
     logging.disable(logging.WARNING)
-    data = Path(os.environ["BCILOOP_DATA"])
+    data = data_folder()
     people = [[halves(eegmat(data, person, label)) for label in LABELS] for person in PEOPLE]
     titles = [*(f"Subject{person:02}" for person in PEOPLE), "00 and 01"]
     print(f"{'% right at 0.5 / 2 s':20}" + "".join(f"{title:>15}" for title in titles))

@@ -1,8 +1,5 @@
 """Mobiny's decoders on eegmat, trained on the first half of each file and tested on the second."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 
 from bciloop.decode.mobiny import MOBINY, SELECTIONS, Mobiny
@@ -10,6 +7,7 @@ from bciloop.decode.selection import LEFT_OUT, PHYSIOLOGIC
 from bciloop.decode.windows import Windows
 from bciloop.study.recording import Recording
 
+from .common import data_folder
 from .datasets import eegmat
 
 LABELS = ("rest", "arithmetic")
@@ -29,7 +27,7 @@ def halves(recording: Recording, names: list[str]) -> tuple[np.ndarray, np.ndarr
 
 def main() -> None:
     for person in (0, 1):
-        recordings = [eegmat(Path(os.environ["BCILOOP_DATA"]), person, label) for label in LABELS]
+        recordings = [eegmat(data_folder(), person, label) for label in LABELS]
         names = [each.name for each in recordings[0].channels if each.name in PHYSIOLOGIC + LEFT_OUT]
         first, second = zip(*(halves(recording, names) for recording in recordings), strict=True)
         y = np.repeat(LABELS, [len(windows) for windows in first])

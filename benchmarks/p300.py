@@ -5,7 +5,6 @@ into disjoint windows, each decided afresh. Ours go through `train` and the caus
 zero-phase filters and sum their scores.
 """
 
-import os
 import sys
 import time
 from collections import defaultdict
@@ -29,12 +28,12 @@ from bciloop.calibration.flashes import cut_letters
 from bciloop.calibration.training import decode_recording, train
 from bciloop.decode.model import Model
 from bciloop.decode.signal import band_pass, interpolate
-from bciloop.decode.table import DECODERS, listener_for
+from bciloop.decode.table import DECODERS
 from bciloop.protocols.events import Event, of_type
 from bciloop.protocols.settings import FlashDecoding, Protocol
-from bciloop.study.channels import Channel
 from bciloop.study.recording import Recording
 
+from .common import data_folder, protocol_for
 from .datasets import BCI2_WORDS, bci2, guger
 
 ROUND = 12
@@ -87,7 +86,7 @@ def listen(model: Model, recording: Recording, rounds: int, stop: str) -> list[E
 
 
 def protocol(name: str) -> Protocol:
-    return Protocol(name="benchmark", paradigm="speller", decoder=FlashDecoding(name=name))
+    return protocol_for(FlashDecoding(name=name))
 
 
 def ours(name: str, split: Split, results: Results) -> None:
@@ -145,40 +144,10 @@ def contenders() -> dict[str, Callable[[Split, Results], None]]:
     }
 
 
-def speed(n_channels: int, sfreq: float) -> str:
-    """The default decoder's times on noise: 20 letters of 10 rounds, flashes 150 ms apart."""
-    rng, choices, events = np.random.default_rng(0), tuple("ABCDEFGHIJKL"), []
-    for number in range(20):
-        events.append(
-            Event("trial", 20.0 * number, 18.0, number, "A", (), choices, extra={"round_length": ROUND})
-        )
-        for index, lit in enumerate(np.concatenate([rng.permutation(choices) for _ in range(10)]).tolist()):
-            events.append(Event("flash", 20.0 * number + 0.15 * index, 0.1, number, items=(lit,)))
-    data = rng.standard_normal((n_channels, round(400 * sfreq)))
-    recording = Recording(data, sfreq, [Channel(f"E{row}") for row in range(n_channels)], events)
-    start = time.perf_counter()
-    model = train(protocol("auto"), [recording])
-    trained = time.perf_counter()
-    decode_recording(model, recording)
-    replayed = time.perf_counter()
-    listener, step, waits = listener_for(model, sfreq), round(0.01 * sfreq), []
-    for event in events:
-        listener.mark(event)
-    for first in range(0, data.shape[1], step):
-        before = time.perf_counter()
-        if listener.push(data[:, first : first + step]):
-            waits.append(1000 * (time.perf_counter() - before))
-    return (
-        f"{n_channels} channels at {sfreq:g} Hz: training {trained - start:.1f} s, replay "
-        f"{recording.duration / (replayed - trained):.0f} × real time, last chunk to decision "
-        f"{np.median(waits):.2f} ms (at most {max(waits):.2f})"
-    )
-
-
 def main(names: Sequence[str]) -> None:
     columns = ["AUC", "1 rounds", "3 rounds", "first 3", "5 rounds"]
     columns += ["evidence", "ev. rounds", "agreement", "ag. rounds", "train s"]
-    for title, folds in splits(Path(os.environ["BCILOOP_DATA"])).items():
+    for title, folds in splits(data_folder()).items():
         print(f"\n{title}\n{'':14}" + "".join(f"{column:>11}" for column in columns))
         for name, contender in contenders().items():
             if name in names or not names:
@@ -187,8 +156,6 @@ def main(names: Sequence[str]) -> None:
                     contender(split, results)
                 cells = [f"{np.mean(results[column]):11.3f}" for column in columns if column in results]
                 print(f"{name:14}" + "".join(cells), flush=True)
-    if "speed" in names or not names:
-        print("", speed(16, 256.0), speed(64, 1000.0), sep="\n")
 
 
 if __name__ == "__main__":

@@ -4,10 +4,7 @@ The exoskeleton set (Kalunga, Chevallier & Barthélemy 2016): 13, 17 and 21 Hz a
 and tested on the other. Ours go through `train` and the causal listener. The peers get zero-phase filters.
 """
 
-import os
 import sys
-import time
-import timeit
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -31,6 +28,8 @@ from bciloop.protocols.flicker import FlickerDecoding
 from bciloop.protocols.settings import Protocol
 from bciloop.study.channels import describe_channels
 from bciloop.study.recording import Recording
+
+from .common import data_folder, protocol_for
 
 PEOPLE = ("01", "04", "05")
 FREQUENCIES = {2: 13.0, 3: 21.0, 4: 17.0}  # by event code; 1 is rest
@@ -56,7 +55,7 @@ def exo(data: Path, person: str, start: float, duration: float) -> list[Recordin
 
 
 def protocol(name: str = "auto", **settings: Any) -> Protocol:
-    return Protocol(name="benchmark", paradigm="flicker", decoder=FlickerDecoding(name=name, **settings))
+    return protocol_for(FlickerDecoding(name=name, **settings))
 
 
 def ours(name: str, known: Recording, unseen: Recording) -> list[Any]:
@@ -93,33 +92,8 @@ def tangent_space(known: Recording, unseen: Recording) -> list[Any]:
     return list(pipeline.fit(stacked(known), labels(known)).predict(stacked(unseen)))
 
 
-def forty_targets(repeats: int) -> Recording:
-    """Sinusoids in noise, for timing alone: 9 channels and trials of 2 s."""
-    rng, times = np.random.default_rng(0), np.arange(500) / 250
-    keys = np.tile(np.arange(40), repeats).tolist()
-    waves = np.hstack([np.sin(2 * np.pi * (8 + key / 5) * times) for key in [*keys, 0]])
-    events = [
-        Event("trial", 2.0 * n, 2.0, n, f"k{key}", extra={"frequency": 8 + key / 5})
-        for n, key in enumerate(keys)
-    ]
-    data = np.outer(rng.normal(size=9), waves) + 8 * rng.normal(size=(9, len(waves)))
-    return Recording(data, 250.0, describe_channels([f"E{n}" for n in range(9)]), events)
-
-
-def speed() -> None:
-    recording, started = forty_targets(6), time.process_time()
-    model = train(protocol(), [recording])
-    print(f"40 targets, 240 trials: trained in {time.process_time() - started:.1f} s")
-    window = np.random.default_rng(0).normal(size=(1, 3, 9, 250))
-    decide = partial(model.estimators["flicker"].decision_function, window)
-    print(
-        f"one decision on 1 s, median: {1000 * np.median(timeit.repeat(decide, number=1, repeat=200)):.2f} ms"
-    )
-    print(f"  by {model.validation['method']}")
-
-
 def main() -> None:
-    data = Path(os.environ["BCILOOP_DATA"])
+    data = data_folder()
     contenders: dict[str, Contender] = {"FBCCA + LDA": fbcca_lda, "pyRiemann": tangent_space}
     contenders |= {name: partial(ours, name) for name in sys.argv[1:] or ["auto"]}
     contenders["auto, labels only"] = labels_only
@@ -133,7 +107,6 @@ def main() -> None:
             errors = [int(np.sum(contender(known, unseen) != labels(unseen))) for known, unseen in pairs]
             each = " ".join(f"{number:2}" for number in errors)
             print(f"  {name:18} {each}  {sum(errors):3}  {1 - sum(errors) / count:.1%} right")
-    speed()
 
 
 if __name__ == "__main__":

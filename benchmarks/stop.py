@@ -29,6 +29,7 @@ from bciloop.study.folder import Study
 from bciloop.study.recording import Recording
 
 from . import blinks, datasets
+from .common import COMMAND, data_folder
 
 SFREQ, PACKET, REPEATS = 250, 0.02, 2
 CHANNELS = ["POz", "O1", "Oz", "O2"]
@@ -86,7 +87,7 @@ class Rig:
     @contextmanager
     def playing(self) -> Iterator[tuple[psutil.Process, Study]]:
         with tempfile.TemporaryDirectory() as study:
-            command = [sys.executable, "-m", "bciloop.app", "play", "ssvep", "--subject", "01", "--headless"]
+            command = [*COMMAND, "play", "ssvep", "--subject", "01", "--headless"]
             command += ["--study", study, "--stream", self._name, f"--set=play.text={'left right ' * 50}"]
             command += [f"--set=output.{key}={value}" for key, value in self._settings.items()]
             with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as run:
@@ -166,7 +167,7 @@ def main(parts: list[str]) -> None:
         for fault, seconds in delays(via).items():
             print(f"{via}, {fault}: at most {max(seconds) * 1e3:.0f} ms in {len(seconds)}", flush=True)
     if "eeg" in parts:
-        for name, recordings in real_eeg(Path(os.environ["BCILOOP_DATA"])).items():
+        for name, recordings in real_eeg(data_folder()).items():
             minutes = sum(recording.duration for recording in recordings) / 60
             print(f"{name}: {[stops(recording) for recording in recordings]} stops in {minutes:.0f} min")
 

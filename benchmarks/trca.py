@@ -1,6 +1,6 @@
 """The time of one 40-target decision, against meegkit's ensemble TRCA: `python -m benchmarks.trca`.
 
-Both get the same simulated second of 9 channels, and filter it into the same 5 bands. Live, ours filters
+All get the same simulated second of 9 channels, and filter it into the same 5 bands. Live, ours filters
 samples as they arrive, so only the scoring comes between a trial's last sample and its decision.
 """
 
@@ -12,6 +12,7 @@ import numpy as np
 from meegkit.trca import TRCA as PeerTRCA
 from scipy.signal import sosfilt
 
+from bciloop.decode.flicker_blend import FlickerBlend
 from bciloop.decode.signal import band_pass
 from bciloop.decode.trca import BANDS, RATE, TRCA
 
@@ -38,18 +39,24 @@ def main() -> None:
     def bank(trials: np.ndarray) -> np.ndarray:
         return np.stack([np.asarray(sosfilt(sos, trials)) for sos in filters], axis=1)
 
-    ours, test = TRCA().fit(bank(X[TARGETS:]), y[TARGETS:]), X[:TARGETS]
     peer: Any = PeerTRCA(RATE, [[(low, high), (low - 2, high + 10)] for low, high in BANDS], ensemble=True)
     peer.fit(X[TARGETS:].T.copy(), y[TARGETS:])
-    scoring = milliseconds(ours.predict, bank(test))
-    whole = milliseconds(lambda trial: ours.predict(bank(trial)), test)
+    test, labels = X[:TARGETS], np.array([f"key {key}" for key in y])
     theirs = milliseconds(lambda trial: peer.predict(trial.T), test)
-    right = [np.mean(each == y[:TARGETS]) for each in (ours.predict(bank(test)), peer.predict(test.T))]
     print(
-        f"bciloop  {whole:6.2f} ms with filtering, {scoring:.2f} ms without; {right[0]:.0%} right (simulated)"
+        f"meegkit {theirs:6.2f} ms with filtering; {np.mean(peer.predict(test.T) == y[:TARGETS]):.0%} right"
     )
-    print(f"meegkit  {theirs:6.2f} ms with filtering; {right[1]:.0%} right (simulated)")
-    print(f"{theirs / whole:.0f} times faster")
+    targets = [{"label": f"key {key}", "frequency": 8 + 0.2 * key} for key in range(TARGETS)]
+    for name, ours in {"trca": TRCA(), "auto": FlickerBlend(targets=targets, sfreq=RATE)}.items():
+        start = time.process_time()
+        ours.fit(bank(X[TARGETS:]), labels[TARGETS:])
+        training = time.process_time() - start
+        whole = milliseconds(lambda trial, ours=ours: ours.predict(bank(trial)), test)
+        print(
+            f"{name:7} {whole:6.2f} ms with filtering, {theirs / whole:.0f} times faster; "
+            f"{milliseconds(ours.predict, bank(test)):.2f} ms without; "
+            f"{ours.score(bank(test), labels[:TARGETS]):.0%} right; trained in {training:.1f} s"
+        )
 
 
 if __name__ == "__main__":

@@ -4,10 +4,8 @@ Each of six virtual people makes 50 movements. A textbook detector, which shares
 them and the 50 real ones of `benchmarks.movement` alike: causal 0.1-4 Hz, shrinkage LDA, five blocks in time.
 """
 
-import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from scipy import signal
@@ -20,6 +18,7 @@ from bciloop.simulation.participant import VirtualParticipant
 from bciloop.study.channels import describe_channels
 from bciloop.study.recording import Recording
 
+from .common import data_folder
 from .movement import dorsiflexions
 
 PEOPLE, MOVEMENTS = 6, 50
@@ -62,7 +61,7 @@ def caught(recording: Recording) -> int:
 
 
 def main(strengths: Sequence[float]) -> None:
-    print(f"real: {caught(dorsiflexions(Path(os.environ['BCILOOP_DATA'])))} of 50 caught")
+    print(f"real: {caught(dorsiflexions(data_folder()))} of 50 caught")
     for strength in strengths or [1.0, 0.0]:
         counts = [caught(movements(person, strength)) for person in range(PEOPLE)]
         print(

@@ -6,13 +6,11 @@ target or other, from a random place for each trial. Looking away is modelled by
 The writer takes each word on offer and erases each mistake. Text after a standing mistake does not count.
 """
 
-import os
 import sys
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import cycle, takewhile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +25,7 @@ from bciloop.paradigms.speller.settings import Settings
 from bciloop.protocols.events import Event
 from bciloop.simulation.speller import next_key
 
+from .common import data_folder
 from .p300 import Split, protocol, splits
 
 SENTENCES = (
@@ -115,7 +114,7 @@ def correct(changes: dict[str, Any], scores: Scores, texts: list[str], minutes: 
 
 
 def main(minutes: float) -> None:
-    bci2, guger = splits(Path(os.environ["BCILOOP_DATA"])).values()
+    bci2, guger = splits(data_folder()).values()
     people = {"BCI Competition II": bci2, "Guger et al. s7": guger[:2], "Guger et al. s8": guger[2:]}
     columns = [*WAYS, "ratio", "codes: Cheng", "codes: ours", "away: Cheng", "away: ours"]
     print("Resampled: correct characters a minute; away, false selections in 5 minutes.")
