@@ -52,7 +52,8 @@ def fit_weights(scores: np.ndarray, truth: np.ndarray, idle: np.ndarray) -> np.n
     hit = np.eye(scores.shape[1])[truth]
     centred, sign = scores - scores.mean(axis=1, keepdims=True), (hit - hit.mean())[..., None]
     residual = centred - sign * np.sum(centred * sign, axis=(0, 1)) / np.sum(sign**2)
-    spread = np.sqrt(np.mean(residual**2, axis=(0, 1)))
+    # A classifier that is always right and always certain leaves no residual.
+    spread = np.sqrt(np.maximum(np.mean(residual**2, axis=(0, 1)), 1e-4 * np.mean(centred**2, axis=(0, 1))))
     scale = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-12)
     features = np.dstack([centred * scale, np.broadcast_to(idle, hit.shape)])
     count = len(scale)
