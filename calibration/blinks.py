@@ -12,7 +12,8 @@ from scipy.special import expit
 from ..decode.blinks import DOUBLE, FLANK, SINGLE, BlinkDetector, PeakFinder
 from ..protocols.events import of_type
 from ..study.recording import Recording
-from .metrics import summarise
+from .channels import in_common
+from .metrics import FOLDS, summarise
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,6 @@ MIN_RECALL = 0.9  # of deliberate blinks, however many spontaneous ones then pas
 SOFTNESS = 0.08  # the share by which a height might as well have been different
 GAPS = (0.45, 1.0)  # s: the shortest and longest wait for a second blink
 SLACK = 0.1  # s by which a peak may lie outside its trial
-FOLDS = 5
 BLOCK = 10.0  # s: the time outside blink trials is dealt to the folds in such blocks
 
 
@@ -77,10 +77,7 @@ def _trials(recordings: Sequence[Recording]) -> Iterator[_Trial]:
 
 def _candidates(recordings: Sequence[Recording]) -> list[list[str]]:
     """Channels by preference: EOG, frontal EEG, and EEG whose name does not tell where it lies."""
-    eog, eeg = (
-        [name for name in recordings[0].names(kind) if all(name in other.names(kind) for other in recordings)]
-        for kind in ("eog", "eeg")
-    )
+    eog, eeg = in_common(recordings, "eog"), in_common(recordings)
     frontal = [name for name in eeg if re.match(FRONTAL, name.lower())]
     return [eog, frontal, [name for name in eeg if not re.match(f"{FRONTAL}|{ELSEWHERE}", name.lower())]]
 

@@ -13,6 +13,7 @@ from ..protocols.errors import UserError
 from ..protocols.events import BLINKS, Event, of_type
 from ..protocols.settings import Protocol
 from ..study.recording import Recording
+from .channels import on_channels, working
 from .metrics import USABLE, summarise
 from .parts import without
 from .progress import in_figures
@@ -34,15 +35,11 @@ def carry_over(
     if classes := earlier.settings.get("classes", []):  # both must answer the same question
         protocol = _with_decoder(protocol, choose_classes=False)
         past, today = [_only(each, classes) for each in past], _only(today, classes)
-    working = [
-        channel.name
-        for channel, row in zip(today.channels, today.data, strict=True)
-        if np.fmax.reduce(row) > np.fmin.reduce(row)
-    ]
-    past = [_on_channels(each, working) for each in past]
-    if named := [name for name in protocol.decoder.channels if name in working]:
+    alive = working([today])
+    past = [on_channels(each, alive) for each in past]
+    if named := [name for name in protocol.decoder.channels if name in alive]:
         protocol = _with_decoder(protocol, channels=named)
-    if lost := ", ".join(name for name in earlier.inputs if name not in working):
+    if lost := ", ".join(name for name in earlier.inputs if name not in alive):
         if not past:
             raise UserError(
                 f"The earlier model needs {lost}, and its recordings are gone; calibrate in full."
@@ -94,11 +91,6 @@ def _only(recording: Recording, classes: Collection[str]) -> Recording:
     """Blinks stay, for their own detector."""
     trials = of_type(recording.events, "trial")
     return without(recording, [trial.trial for trial in trials if trial.label not in (*classes, *BLINKS)])
-
-
-def _on_channels(recording: Recording, names: Collection[str]) -> Recording:
-    rows = [row for row, channel in enumerate(recording.channels) if channel.name in names]
-    return replace(recording, data=recording.data[rows], channels=[recording.channels[row] for row in rows])
 
 
 def _chance(trials: Sequence[Event], classes: Collection[str], *, can_favour: bool) -> float:

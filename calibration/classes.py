@@ -1,6 +1,6 @@
 """What held-out scores say: which classes a person can produce, how well, and when to act on them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -10,10 +10,16 @@ import numpy as np
 from ..decode.commands import probabilities
 from ..protocols.events import IDLE
 from .metrics import USABLE, bits_per_selection, summarise
+from .verdicts import Remedies, trial_verdict
 
 RECALL = 0.5  # a class is worth playing with if at least this share of its trials is recognised
 IDLE_SHARE = 0.05  # of idle windows may pass the threshold; the debounce removes most of those
 LEAST_SHARE = 1 / 3  # of the tasks' windows must pass it, whatever idle does, or a game gets few commands
+REMEDIES = Remedies(
+    unusable="Check the electrodes' contact, ask the participant to keep still and to keep up each task "
+    "(feeling a movement, not picturing it), and calibrate again with more trials.",
+    weak="Practise with feedback, then calibrate again with more trials.",
+)
 
 
 @dataclass
@@ -119,10 +125,11 @@ def validate(
         others = [trial for trial in trials if trial.fold != fold]
         chosen = choose_classes(others, labels, count)[0] if choose else classes
         tables.append(confusion([trial for trial in trials if trial.fold == fold], labels, chosen))
-    summary = table_summary(tables)
+    summary, dropped = table_summary(tables), ", ".join(label for label in labels if label not in classes)
+    note = f" Play uses {', '.join(classes)}, and leaves out {dropped}."
     return {
         **summary,
-        "verdict": _verdict(summary, classes, [label for label in labels if label not in classes]),
+        "verdict": trial_verdict(summary, REMEDIES) + (note if dropped and summary["above_chance"] else ""),
         "classes": classes,
         "confusion": {"labels": tried[0], "counts": confusion(trials, labels, tried[0]).tolist()},
         "pairs": pair_table(trials, labels),
@@ -159,21 +166,3 @@ def fit_threshold(
     quiet = np.quantile(idle, 1 - IDLE_SHARE) if len(idle) >= 10 else np.median(busy)
     floor = min(0.6, 1.5 / len(classes))  # well above chance, yet within reach of a weak model
     return float(max(min(quiet, np.quantile(busy, 1 - LEAST_SHARE)), floor))
-
-
-def _verdict(summary: Mapping[str, Any], classes: Sequence[str], dropped: Sequence[str]) -> str:
-    result = (
-        f"{summary['correct']} of {summary['count']} held-out trials came out right, "
-        f"where guessing gets {summary['chance'] * summary['count']:.0f}"
-    )
-    if not summary["above_chance"]:
-        return (
-            f"Not usable: {result}. Check the electrodes' contact, ask the participant to keep still and to "
-            "keep up each task (feeling a movement, not picturing it), and calibrate again with more trials."
-        )
-    note = f" Play uses {', '.join(classes)}, and leaves out {', '.join(dropped)}." if dropped else ""
-    if summary["accuracy"] < USABLE:
-        return f"Weak: {result}. Practise with feedback, then calibrate again with more trials.{note}"
-    if summary["count"] < 20:
-        return f"Promising: {result}. That is few to judge by; more trials would give a surer model.{note}"
-    return f"Ready to play: {result}.{note}"

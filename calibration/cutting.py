@@ -15,8 +15,8 @@ from ..protocols.errors import UserError
 from ..protocols.events import BLINKS, Event, of_type
 from ..study.recording import Recording
 from .artefacts import learnable, unspoilt
+from .metrics import FOLDS
 
-FOLDS = 5
 STRIDE = 2 * STEP  # windows that overlap more add time, and little else
 LEAD_IN = 1.0  # seconds before a trial in which the person is taken to be idle
 LONG = 8.0  # seconds; a class's only trial is cut into stretches if it lasts this long

@@ -16,6 +16,7 @@ from ..protocols.settings import Decoding, Protocol
 from ..study.channels import Channel, find_channels
 from ..study.montage import montage_weights
 from ..study.recording import Recording
+from .channels import working
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +68,7 @@ def fit_derivation(protocol: Protocol, recordings: Sequence[Recording], eeg: Seq
     weights = derivation.weights or {name: eye[recorded.index(name)] for name in eeg}
     if decoding.clean == "none":
         return Derivation(recorded, weights)
-    faulty = [name for name in recorded if not all(_works(each, name) for each in recordings)]
+    faulty = set(recorded) - set(working(recordings))
     references = eye_references(protocol, first.channels, first.name, faulty)
     rows = [*weights.values(), *references.values(), *eye[find_channels(eeg, first.channels, first.name)]]
     used = np.flatnonzero(np.any(rows, axis=0))
@@ -94,11 +95,11 @@ def eye_references(
 ) -> dict[str, np.ndarray]:
     """What shows the eyes: `artefacts.eog`, or else the EOG channels, or else the forehead's."""
     regression = protocol.decoder.clean == "regression"
-    working = [channel for channel in channels if channel.name not in faulty]
+    sound = [channel for channel in channels if channel.name not in faulty]
     names = (
         (protocol.artefacts.eog if regression else [])
-        or [channel.name for channel in working if channel.kind == "eog"]
-        or [channel.name for channel in working if re.fullmatch(FOREHEAD, channel.name)]
+        or [channel.name for channel in sound if channel.kind == "eog"]
+        or [channel.name for channel in sound if re.fullmatch(FOREHEAD, channel.name)]
     )
     if regression and not names:
         raise UserError(
@@ -106,15 +107,6 @@ def eye_references(
             "in artefacts.eog, or use decoder.clean=ica."
         )
     return montage_weights(names, channels, source, "artefacts.eog")
-
-
-def _works(recording: Recording, name: str) -> bool:
-    return any(channel.name == name for channel in recording.channels) and varies(recording, [name])[0]
-
-
-def varies(recording: Recording, names: Sequence[str]) -> list[bool]:
-    rows = (recording.data[row] for row in find_channels(names, recording.channels, recording.name))
-    return [np.fmax.reduce(row, initial=-np.inf) > np.fmin.reduce(row, initial=np.inf) for row in rows]
 
 
 def _windows(recordings: Sequence[Recording], names: Sequence[str], band: tuple[float, float]) -> np.ndarray:

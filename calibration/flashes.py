@@ -16,11 +16,18 @@ from ..decode.signal import interpolate
 from ..decode.table import Recipe
 from ..protocols.errors import UserError
 from ..protocols.events import Event, of_type
+from ..study.channels import find_channels
 from ..study.recording import Recording
 from .artefacts import learnable, tell_left_out, unspoilt
-from .metrics import USABLE, summarise
+from .metrics import FOLDS, summarise
+from .verdicts import Remedies, trial_verdict
 
-FOLDS = 5
+CHUNK = 4096  # samples that are filtered at once: they stay in the cache, and no copy is large
+REMEDIES = Remedies(
+    unusable="Check the electrodes' contact, remind the participant to count the flashes of the cued symbol, "
+    "and calibrate again with more trials.",
+    weak="Check the electrodes at the back of the head, and calibrate again with more trials or rounds.",
+)
 
 
 @dataclass
@@ -36,13 +43,21 @@ class Letter:
     scores: np.ndarray = field(init=False)  # (n_whole,), from a decoder that never saw this letter
 
 
-def cut_letters(model: Model, recording: Recording) -> Iterator[Letter]:
-    """The labelled trials, with the epochs that the listener would read."""
-    causal_filter, offsets = front_end(model.settings, recording.sfreq)
-    filtered = causal_filter(recording.pick(model.channels))
+def flashes_by_trial(recording: Recording) -> dict[int | None, list[Event]]:
     by_trial = defaultdict(list)
     for flash in of_type(recording.events, "flash"):
         by_trial[flash.trial].append(flash)
+    return by_trial
+
+
+def cut_letters(model: Model, recording: Recording) -> Iterator[Letter]:
+    """The labelled trials, with the epochs that the listener would read."""
+    causal_filter, offsets = front_end(model.settings, recording.sfreq)
+    rows = find_channels(model.channels, recording.channels, recording.name)
+    filtered = np.empty((len(rows), recording.data.shape[1]))
+    for start in range(0, filtered.shape[1], CHUNK):
+        filtered[:, start : start + CHUNK] = causal_filter(recording.data[rows, start : start + CHUNK])
+    by_trial = flashes_by_trial(recording)
     for trial in of_type(recording.events, "trial"):
         if trial.label in trial.choices and (flashes := by_trial[trial.trial]):
             times = np.add.outer([flash.onset for flash in flashes], offsets)
@@ -53,13 +68,14 @@ def cut_letters(model: Model, recording: Recording) -> Iterator[Letter]:
             yield Letter(trial, flashes, whole, np.ascontiguousarray(epochs[whole]), targets[whole], clean)
 
 
+def usable_letters(model: Model, recordings: Sequence[Recording]) -> list[Letter]:
+    """Those with flashes both on and off the target."""
+    letters = (letter for recording in recordings for letter in cut_letters(model, recording))
+    return [letter for letter in letters if letter.targets.any() and not letter.targets.all()]
+
+
 def train_flashes(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:
-    letters = [
-        letter
-        for recording in recordings
-        for letter in cut_letters(model, recording)
-        if letter.targets.any() and not letter.targets.all()
-    ]
+    letters = usable_letters(model, recordings)
     if len(letters) < 2:
         raise UserError(
             f"Training needs at least 2 labelled trials with flashes on and off the target, and found "
@@ -92,7 +108,7 @@ def _used(letters: Sequence[Letter]) -> np.ndarray:
 def _fit(recipe: Recipe, letters: Sequence[Letter]) -> Decoder:
     epochs = np.concatenate([letter.epochs for letter in letters])
     targets, used = np.concatenate([letter.targets for letter in letters]), _used(letters)
-    return recipe.estimator.fresh().fit(epochs[used], targets[used])
+    return recipe.estimator.fresh().fit(epochs if used.all() else epochs[used], targets[used])
 
 
 def _evidence(letters: Sequence[Letter]) -> dict[str, Any]:
@@ -139,7 +155,7 @@ def _validation(
     interval = np.median(np.concatenate([np.diff(_onsets(letter)) for letter in letters]))
     return {
         **summary,
-        "verdict": _verdict(summary),
+        "verdict": trial_verdict(summary, REMEDIES),
         "auc": float(roc_auc_score(targets, np.concatenate([letter.scores for letter in letters]))),
         "accuracy_by_rounds": [
             float(np.mean([each.by_rounds[:rounds][-1] for each in outcomes]))
@@ -153,20 +169,3 @@ def _validation(
             "rounds": float(np.mean([each.rounds for each in outcomes])),
         },
     }
-
-
-def _verdict(summary: Mapping[str, Any]) -> str:
-    result = f"{summary['correct']} of {summary['count']} held-out trials came out right"
-    if not summary["above_chance"]:
-        return (
-            f"Not usable: {result}, which guessing could do. Check the electrodes' contact, remind the "
-            "participant to count the flashes of the cued symbol, and calibrate again with more trials."
-        )
-    if summary["accuracy"] < USABLE:
-        return (
-            f"Weak: {result}, better than guessing but too few to spell with. Check the electrodes at the "
-            "back of the head, and calibrate again with more trials or rounds."
-        )
-    if summary["interval"][0] < 0.5:
-        return f"Promising: {result}. That is few to judge by; a longer calibration would give a surer model."
-    return f"Ready to play: {result}."

@@ -1,9 +1,8 @@
 """Training a hybrid decoder, and validating it on held-out trials."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
@@ -17,10 +16,16 @@ from ..protocols.errors import UserError
 from ..protocols.events import of_type
 from ..study.recording import Recording
 from .artefacts import learnable, tell_left_out, unspoilt
-from .metrics import USABLE, summarise
+from .flashes import flashes_by_trial
+from .metrics import FOLDS, summarise
+from .verdicts import Remedies, trial_verdict
 
-FOLDS = 5
 FEWEST = 4  # trials of each task, so that a fold can be split again to choose C
+REMEDIES = Remedies(
+    unusable="Check the electrodes' contact, go over both tasks with the participant, and calibrate again "
+    "with more trials.",
+    weak="Check the electrodes around C3 and Pz, and calibrate again with more trials.",
+)
 
 
 def train_hybrid(model: Model, recipe: Recipe, recordings: Sequence[Recording]) -> None:
@@ -53,7 +58,7 @@ def train_hybrid(model: Model, recipe: Recipe, recordings: Sequence[Recording]) 
     model.settings["mean"] = X[used].mean(axis=0).tolist()
     model.validation = {
         **summary,
-        "verdict": _verdict(summary),
+        "verdict": trial_verdict(summary, REMEDIES),
         "auc": float(roc_auc_score(second, scores)),
         "by_task": {task: [int(right[y == task].sum()), counts[task]] for task in tasks},
     }
@@ -71,29 +76,10 @@ def _cut(model: Model, recording: Recording) -> Iterator[tuple[np.ndarray, str, 
     def read(filtered: np.ndarray, times: np.ndarray) -> np.ndarray:
         return interpolate(filtered, times * recording.sfreq)
 
-    data, flashes = recording.pick(model.channels), defaultdict(list)
+    data, flashes = recording.pick(model.channels), flashes_by_trial(recording)
     slow, motor = (partial(read, each(data)) for each in filters(model.settings, recording.sfreq))
-    for flash in of_type(recording.events, "flash"):
-        flashes[flash.trial].append(flash)
     for trial in of_type(recording.events, "trial"):
         onsets = button_onsets(trial, flashes[trial.trial], model.settings["button"])
         matrix = trial_matrix(model.settings, trial, onsets, slow, motor)
         if trial.label and np.isfinite(matrix).all():
             yield matrix, trial.label, bool(unspoilt(recording, trial.onset, trial.end))
-
-
-def _verdict(summary: Mapping[str, Any]) -> str:
-    result = f"{summary['correct']} of {summary['count']} held-out trials came out right"
-    if not summary["above_chance"]:
-        return (
-            f"Not usable: {result}, which guessing could do. Check the electrodes' contact, go over both "
-            "tasks with the participant, and calibrate again with more trials."
-        )
-    if summary["accuracy"] < USABLE:
-        return (
-            f"Weak: {result}, better than guessing but too few to rely on. Check the electrodes around C3 "
-            "and Pz, and calibrate again with more trials."
-        )
-    if summary["interval"][0] < 0.6:
-        return f"Promising: {result}. That is few to judge by; a longer calibration would give a surer model."
-    return f"Ready to play: {result}."

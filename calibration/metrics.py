@@ -5,6 +5,7 @@ from typing import Any
 
 from scipy.stats import binomtest
 
+FOLDS = 5  # of a validation
 SIGNIFICANCE = 0.05
 USABLE = 0.7  # the accuracy commonly taken as the least for communication (Kübler et al. 2001)
 

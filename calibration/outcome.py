@@ -1,97 +1,15 @@
 """How a live run went: its decisions against what the participant meant."""
 
 import json
-from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
-from ..protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
-from ..protocols.movement import MOVEMENT
+from ..protocols.events import BLINKS, IDLE, Event, of_type
+from .intents import ALLOWANCE, own_intents, seconds_in, timeline
 from .metrics import summarise
-from .movement_marks import EARLY, LATE, responses, tasks
-from .self_paced import BRIEF, GRACE, event_scores
-
-ALLOWANCE = 2.0  # seconds for which an intent still counts once it has ended: a decision rests on past EEG
-
-
-class _Intents:
-    """What was meant, moment by moment."""
-
-    def __init__(self, events: Sequence[Event], intents: Iterable[Event], allowance: float) -> None:
-        intents, self.allowance = sorted(intents, key=lambda intent: intent.onset), allowance
-        self._labels, self._onsets = [one.label for one in intents], [one.onset for one in intents]
-        self._end = max((event.end for event in events), default=0.0)
-
-    def at(self, time: float) -> str | None:
-        earlier = bisect_right(self._onsets, time)
-        return self._labels[earlier - 1] if earlier else None
-
-    def behind(self, decision: Event) -> str | None:
-        """The decision's own label if that was meant within the allowance, or else its likeliest cause."""
-        first = max(bisect_right(self._onsets, decision.onset - self.allowance) - 1, 0)
-        recent = self._labels[first : bisect_right(self._onsets, decision.onset)]
-        if decision.label in recent:
-            return decision.label
-        blinks = [label for label in recent if label in BLINKS and decision.label in BLINKS]
-        return (blinks or recent or [None])[-1]
-
-    def share(self, label: str | None) -> float:
-        """The share of the run in which a decision with this label would be right."""
-        covered, reached = 0.0, self._onsets[0]
-        for meant, (start, stop) in zip(self._labels, pairwise([*self._onsets, self._end]), strict=True):
-            if meant == label:
-                start, reached = max(start, reached), min(stop + self.allowance, self._end)
-                covered += reached - start
-        return min(covered / (self._end - self._onsets[0]), 1.0) if covered else 0.0
-
-    def spans(self) -> list[Event]:
-        """The unbroken stretches of each label."""
-        moments = zip(self._labels, self._onsets, strict=True)
-        changes = [next(group) for _, group in groupby(moments, lambda moment: moment[0])]
-        return [
-            Event("intent", start, stop - start, label=label)
-            for (label, start), (_, stop) in pairwise([*changes, (None, self._end)])
-            if stop > start
-        ]
-
-
-def _own_intents(events: Sequence[Event]) -> _Intents:
-    return _Intents(events, of_type(events, "intent"), ALLOWANCE)
-
-
-def _timeline(events: Sequence[Event]) -> _Intents:
-    """The labelled trials with rest between them, or else a virtual participant's intents."""
-    if not (trials := _labelled(events)):
-        return _own_intents(events)
-    cut_short = [replace(one, label=None) for one in of_type(events, INTERRUPTED)]
-    unknown = [*cut_short, *(trial for trial in of_type(events, "trial") if not trial.label)]
-    trials = sorted([*trials, *unknown], key=lambda trial: trial.onset)
-    changes = [Event("intent", label=IDLE)]
-    for trial, following in zip(trials, [*trials[1:], None], strict=True):
-        changes.append(trial)
-        if following is None or trial.end < following.onset:
-            changes.append(Event("intent", trial.end, label=IDLE))
-    return _Intents([*events, *trials], changes, GRACE)
-
-
-def _labelled(events: Sequence[Event]) -> list[Event]:
-    """The time in which each movement can be caught, less the grace; or else the labelled trials."""
-    if moved := _moved(events):
-        return [replace(one, onset=one.onset - EARLY, duration=EARLY + LATE - GRACE) for one in moved]
-    return [replace(one, duration=one.duration or BRIEF) for one in of_type(events, "trial") if one.label]
-
-
-def _moved(events: Sequence[Event]) -> list[Event]:
-    """The responses, unless they only accompany trials of other tasks."""
-    return [] if any(trial.label != MOVEMENT for trial in tasks(events)) else responses(events)
-
-
-def allowance(events: Sequence[Event]) -> float:
-    """The seconds by which a self-paced decision may follow what was meant, and still be right."""
-    return _timeline(events).allowance
+from .self_paced import Span, figures
 
 
 @dataclass(frozen=True)
@@ -107,12 +25,12 @@ def judged(events: Sequence[Event]) -> list[tuple[Event, str | None]]:
 
     A self-paced decision has no trial of its own, and goes by the one that it falls in.
     """
-    trials, intents, timeline = _trials(events), _own_intents(events), _timeline(events)
+    trials, intents, paced = _trials(events), own_intents(events), timeline(events)
 
     def meant(decision: Event) -> str | None:
         if trial := trials.get(decision.trial):
             return trial.label or intents.at(trial.onset)
-        return (timeline if decision.trial is None else intents).behind(decision)
+        return (paced if decision.trial is None else intents).behind(decision)
 
     return [(decision, meant(decision)) for decision in of_type(events, "decision")]
 
@@ -145,49 +63,46 @@ class Attempts:
     """A self-paced run's efforts at a command, and its commands sorted by what they met. No blinks."""
 
     efforts: list[Event]
-    right: list[Event]
-    mistaken: list[Event]  # during an effort at another command
-    false: list[Event]
+    rests: list[Span]  # the time in which a command is false
     duration: float
-    early: float  # seconds by which each effort's span starts before the effort
+    allowance: float  # seconds after an effort in which a command still belongs to it
+    right: list[Event] = field(default_factory=list)  # the same that count as right in the accuracy
+    mistaken: list[Event] = field(default_factory=list)  # during an effort at another command
+    false: list[Event] = field(default_factory=list)
+    delays: dict[float, float] = field(default_factory=dict)  # of each effort that was caught, by its onset
 
 
 def attempts(events: Sequence[Event], commands: Sequence[str] = ()) -> Attempts | None:
     """None unless the run was self-paced and what was meant is known."""
-    decisions = [one for one in of_type(events, "decision") if one.trial is None]
+    decisions, meant = [one for one in of_type(events, "decision") if one.trial is None], timeline(events)
     options = (json.loads(start.extra.get("options", "{}")) for start in of_type(events, "start"))
     playing = any(start.extra.get("mode") == "play" for start in of_type(events, "start"))
-    moved = _moved(events)
-    if not (
-        decisions or commands or (playing and (moved or any(each.get("self_paced") for each in options)))
-    ):
-        return None
-    if not (spans := _labelled(events) or _own_intents(events).spans()):
+    paced = playing and (meant.early or any(each.get("self_paced") for each in options))
+    if not (decisions or commands or paced) or not meant.spans:
         return None
     offered = commands or [label for decision in decisions for label in decision.choices]
-    labels = set(offered or (span.label for span in spans)) - {IDLE, None, *BLINKS}
-    efforts = sorted((span for span in spans if span.label in labels), key=lambda span: span.onset)
-    duration = max(event.end for event in (*events, *spans))
-    result = Attempts(efforts, [], [], [], duration, EARLY if moved else 0.0)
-    onsets = [effort.onset for effort in efforts]
-    for decision in (one for one in decisions if one.label not in BLINKS):
-        effort = efforts[earlier - 1] if (earlier := bisect_right(onsets, decision.onset)) else None
-        if effort is None or decision.onset >= effort.end + GRACE:
-            result.false.append(decision)
+    labels = set(offered or (span.label for span in meant.spans)) - {IDLE, None, *BLINKS}
+    efforts = [span for span in meant.spans if span.label in labels]
+    run = Attempts(efforts, meant.outside(efforts), meant.end, meant.allowance)
+    for decision in decisions:
+        if decision.label in BLINKS or meant.behind(decision) is None:
+            continue
+        during = [one for one in efforts if one.onset <= decision.onset < one.end + meant.allowance]
+        if own := [effort.onset for effort in during if effort.label == decision.label]:
+            run.right.append(decision)
+            run.delays.setdefault(own[-1], decision.onset - own[-1] - meant.early)
         else:
-            (result.right if decision.label == effort.label else result.mistaken).append(decision)
-    return result
+            (run.mistaken if during else run.false).append(decision)
+    return run
 
 
 def _joint_scores(runs: Sequence[Attempts]) -> dict[str, Any]:
-    """Of the runs laid end to end."""
-    times, spans, start = [], [], 0.0
-    for run in runs:
-        times += [start + command.onset for command in (*run.right, *run.false)]
-        spans += [effort.at(start + effort.onset) for effort in run.efforts]
-        start += run.duration
-    scores = event_scores(times, spans, start)
-    return scores | ({"delay": scores["delay"] - runs[0].early} if scores["caught"] else {})
+    return figures(
+        [delay for run in runs for delay in run.delays.values()],
+        sum(len(run.efforts) for run in runs),
+        sum(len(run.false) for run in runs),
+        sum(seconds_in(run.rests) for run in runs),
+    )
 
 
 def _trials(events: Sequence[Event]) -> dict[int | None, Event]:
@@ -196,7 +111,7 @@ def _trials(events: Sequence[Event]) -> dict[int | None, Event]:
 
 def _marks(events: Sequence[Event]) -> Iterable[_Mark]:
     """Self-paced, chance is the same label at a random moment, which allows for rest and for any bias."""
-    trials, intents = _trials(events), _timeline(events)
+    trials, intents = _trials(events), timeline(events)
     shares: dict[str | None, float] = {}
     latest: dict[str | None, float] = {}
     for decision, meant in judged(events):
@@ -206,6 +121,8 @@ def _marks(events: Sequence[Event]) -> Iterable[_Mark]:
         if trial := trials.get(decision.trial):
             choices = decision.choices or trial.choices
             yield _Mark(label == meant, (meant in choices) / len(choices) if choices else None, False, False)
+            continue
+        if intents.shows_only_rest:  # no decision could be seen to be right
             continue
         if label not in shares:
             shares[label] = intents.share(label)

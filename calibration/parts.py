@@ -6,9 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..protocols.events import GAP, INTERRUPTED, Event, of_type
+from ..study.folder import Run
 from ..study.recording import Recording
 
 SEAM = 2.0  # seconds of gap between two parts, so that no filter or epoch reaches across
+
+
+def parts_of(run: Run) -> list[Run]:
+    """The runs that this one went on from, and itself."""
+    earlier = (Run.holding(run.folder.with_name(name) / "run.json") for name in run.info.get("continues", ()))
+    return [*(each for each in earlier if each and each.recording.exists()), run]
 
 
 def without(recording: Recording, trials: Collection[int | None]) -> Recording:

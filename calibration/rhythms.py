@@ -21,7 +21,8 @@ from .artefacts import tell_left_out
 from .blinks import fit_blinks
 from .classes import HeldOut, confusion, fit_sharpness, fit_threshold, pair_table, table_summary, validate
 from .confounds import confound_warnings, confounded
-from .cutting import FOLDS, Trial, cut, fit_trials, lessons, stretch_warnings, timed_trials, with_stretches
+from .cutting import Trial, cut, fit_trials, lessons, stretch_warnings, timed_trials, with_stretches
+from .metrics import FOLDS
 from .movement_switch import train_any_switch
 
 log = logging.getLogger(__name__)

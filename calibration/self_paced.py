@@ -21,7 +21,7 @@ Span = tuple[float, float]
 
 
 def event_scores(
-    commands: Sequence[Event | float], spans: Sequence[Event | Span], duration: float
+    commands: Sequence[Event | float], spans: Sequence[Event | Span], duration: float, grace: float = GRACE
 ) -> dict[str, Any]:
     """How the commands, or their times, match the efforts' spans in `duration` seconds of signal.
 
@@ -33,7 +33,7 @@ def event_scores(
     edges = sorted((each.onset, each.end) if isinstance(each, Event) else each for each in spans)
     free, delays, idle, reached = np.ones(len(times), bool), [], duration, 0.0
     for (onset, end), (following, _) in zip(edges, [*edges[1:], (np.inf, 0)], strict=False):
-        end = min((end if end > onset else onset + BRIEF) + GRACE, following)
+        end = min((end if end > onset else onset + BRIEF) + grace, following)
         inside = (times >= onset) & (times < end)
         delays += (times[inside][:1] - onset).tolist()
         free &= ~inside

@@ -18,8 +18,8 @@ from ..protocols.events import BLINKS, IDLE
 from ..study.recording import Recording
 from .artefacts import learnable, tell_left_out, unspoilt
 from .classes import table_summary
-from .cutting import FOLDS, STRIDE, fit, stream, stretch_warnings, timed_trials, with_stretches
-from .metrics import summarise
+from .cutting import STRIDE, fit, stream, stretch_warnings, timed_trials, with_stretches
+from .metrics import FOLDS, summarise
 from .self_paced import BRIEF, GRACE, Trace, curve, idle_evidence, switch_table, trace_scores
 from .switch_runs import Run, assign_folds, label_run
 from .thresholds import rest_warnings, verdict

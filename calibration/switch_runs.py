@@ -9,7 +9,8 @@ from ..decode.model import Model
 from ..decode.windows import ONSET, STEP, trial_weights
 from ..protocols.events import IDLE, INTERRUPTED, Event, of_type
 from ..study.recording import Recording
-from .cutting import FOLDS, window_stops
+from .cutting import window_stops
+from .metrics import FOLDS
 from .self_paced import GRACE
 
 AFTERMATH = 0.5  # seconds after an effort in which the signal is neither effort nor rest

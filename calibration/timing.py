@@ -1,6 +1,7 @@
 """How long after a flip its light shows in the EEG, from a photodiode on the patch."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ QUIET = 0.02  # seconds before an edge, from which the noise is judged
 CONTRAST = 3.0  # an edge is this many times as high as that noise, peak to peak
 RIVAL = 0.75  # of the best fit; the patch going dark fits half as well, with the other sign
 FEWEST, FOUND = 10, 0.8  # edges, and their share of the flashes
+ALIKE = 0.003  # seconds by which two measurements of one screen may differ
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,19 @@ def measure_timing(recording: Recording, light: np.ndarray, name: str) -> Timing
             "the room, and that the screen is at full brightness."
         )
     return Timing(delays, len(flips), applied, rate)
+
+
+def mixed_delays(recordings: Sequence[Recording]) -> str | None:
+    """A warning if the runs' onsets were corrected by different screen delays."""
+    starts = (start for recording in recordings for start in of_type(recording.events, "start"))
+    delays = [float(start.extra.get("delay", 0.0)) for start in starts]
+    if not delays or max(delays) - min(delays) <= ALIKE:
+        return None
+    return (
+        f"The runs were corrected for different screen delays, from {1000 * min(delays):.0f} to "
+        f"{1000 * max(delays):.0f} ms. Unless the screen really changed, their responses do not line up; "
+        "train on the runs made since `bciloop timing`."
+    )
 
 
 def _recorded(light: np.ndarray, first: float, last: float) -> bool:

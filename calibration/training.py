@@ -15,15 +15,17 @@ from ..decode.table import Recipe, check_decoder, listener_for
 from ..protocols.errors import UserError
 from ..protocols.events import Event, of_type
 from ..protocols.settings import Protocol
-from ..study.channels import find_channels
 from ..study.recording import Recording
 from .artefacts import marked
-from .derivation import fit_derivation, varies
+from .channels import choose_channels
+from .derivation import fit_derivation
 from .flashes import train_flashes
-from .flicker import described, train_flicker
+from .flicker import train_flicker
+from .flicker_trials import described
 from .hybrid import train_hybrid
 from .movement import train_movement
 from .rhythms import add_blinks, train_rhythms
+from .timing import mixed_delays
 
 log = logging.getLogger(__name__)
 
@@ -71,6 +73,9 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
         derivation.freeze(model, decoding)
     if model.family == "rhythm":
         add_blinks(model, recordings)
+    if warning := mixed_delays(recordings):
+        log.warning("%s", warning)
+        model.validation.setdefault("warnings", []).append(warning)
     return model
 
 
@@ -110,37 +115,6 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
         model = replace(model, options={**model.options, "self_paced": self_paced})
     events = [] if self_paced and not played else recording.events
     return listener_for(model, recording.sfreq).replay(recording.pick(model.inputs), events)
-
-
-def choose_channels(wanted: Sequence[str], recordings: Sequence[Recording]) -> list[str]:
-    """The `wanted` channels, or else the EEG channels that all recordings have, less the flat and the bad."""
-    first = recordings[0]
-    if wanted:
-        rows = dict.fromkeys(find_channels(wanted, first.channels, first.name))
-        names = [first.channels[row].name for row in rows]
-    else:
-        names = [name for name in first.names() if all(name in other.names() for other in recordings)]
-        names = _without_bad(names, recordings)
-    if not names:
-        raise UserError(
-            "The recordings have no EEG channel in common; train on recordings from one cap, "
-            "or name the channels with --set decoder.channels=NAME,NAME."
-        )
-    live = np.all([varies(recording, names) for recording in recordings], axis=0)
-    if not live.any():
-        raise UserError("Every channel is flat in a recording; check the amplifier and record again.")
-    if flat := [name for name, moves in zip(names, live, strict=True) if not moves]:
-        log.warning("Training without %s: flat signal. Check the contact of the cap.", ", ".join(flat))
-    return [name for name in names if name not in flat]
-
-
-def _without_bad(names: list[str], recordings: Sequence[Recording]) -> list[str]:
-    marked = {channel.name for recording in recordings for channel in recording.channels if channel.bad}
-    if names and marked.issuperset(names):
-        raise UserError("Every channel is marked as bad; name some with --set decoder.channels=NAME,NAME.")
-    if bad := [name for name in names if name in marked]:
-        log.warning("Training without %s: marked as bad.", ", ".join(bad))
-    return [name for name in names if name not in marked]
 
 
 def provenance(protocol: Protocol, recordings: Sequence[Recording]) -> dict[str, Any]:

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...study.recording import Recording
+from ..metrics import SIGNIFICANCE
 from ..outcome import joint_outcome
-from .page import Html, tiles
+from .page import Html, decimal, tag, tiles
 
 Summary = Mapping[str, Any]  # as `metrics.summarise` gives it
 
@@ -24,6 +25,12 @@ def evidence(summary: Summary) -> str:
     """What stands behind an accuracy."""
     counts = f"{summary['correct']} of {summary['count']}"
     return f"{counts}; interval {interval(summary)}; chance {percent(summary['chance'])}"
+
+
+def p_value(p: float) -> object:
+    """In bold if it is significant."""
+    text = "<\u00a00.001" if p < 0.001 else decimal(p, 3)
+    return tag("b", text) if p < SIGNIFICANCE else text
 
 
 def accuracy_tiles(summary: Summary, what: str, *more: tuple[str, str]) -> Html:

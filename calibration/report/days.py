@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from .entry import Entry
 from .erd import as_percent, in_order
 from .game import SCORES, TETRIS, Game
-from .page import Html, clock, join, note, spoken, table, tag
+from .page import Html, clock, folded, join, note, spoken, table, tag
 from .plots import GREY, colour, plot
 from .rhythm import COMMANDS_CAVEAT, signed
 
@@ -127,7 +127,7 @@ def _rhythms(sources: dict[str, Days]) -> Html | None:
             "Power at 8–30 Hz against idle, over each class's motor area; a fall is ERD. "
             + (f"Games use the second before each command. {COMMANDS_CAVEAT}" if "in games" in means else "")
         ),
-        tag("details", tag("summary", "The numbers"), numbers) if several else None,
+        folded("The numbers", numbers) if several else None,
     )
 
 

@@ -1,8 +1,10 @@
-"""The few numbers that an overview keeps of each run, so that only one recording is in memory at a time."""
+"""The few numbers that an overview keeps of each run, so that only one run is in memory at a time."""
 
 import logging
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from pathlib import Path
 
 from ...decode.model import Model
 from ...protocols.errors import UserError
@@ -10,6 +12,7 @@ from ...study.folder import Run
 from ...study.reading import read_recording
 from ...study.recording import Recording
 from ..outcome import outcome
+from ..parts import parts_of
 from .accuracy import Summary
 from .erd import erd
 from .game import Game, game_in
@@ -32,9 +35,17 @@ class Entry:
     remark: str = ""  # why there is none
     game: Game | None = None
     erd: dict[str, float] = field(default_factory=dict)  # each class's change in broad-band power, in dB
+    earlier: list[Path] = field(default_factory=list)  # the runs that it resumed, which its `erd` includes
 
 
-def read_entry(run: Run) -> Entry:
+def read_entries(runs: Sequence[Run]) -> list[Entry]:
+    """A calibration that was recorded in parts has one ERD, with its last part."""
+    entries = [_read_entry(run) for run in runs]
+    resumed = {folder for entry in entries for folder in entry.earlier}
+    return [replace(entry, erd={}) if entry.run.folder in resumed else entry for entry in entries]
+
+
+def _read_entry(run: Run) -> Entry:
     entry = Entry(run)
     try:
         entry.started = f"{datetime.fromisoformat(run.info['started']):%Y-%m-%d %H:%M}"
@@ -45,7 +56,9 @@ def read_entry(run: Run) -> Entry:
             entry.kind, entry.remark = HELD_OUT, "too few trials to test"
             entry.summary = model.validation if model.validation.get("count") else None
             if model.family == "rhythm":
-                entry.erd = _erd(read_recording(run.recording))
+                parts = parts_of(run)
+                entry.earlier = [part.folder for part in parts[:-1]]
+                entry.erd = _erd([read_recording(part.recording) for part in parts])
         else:
             recording = read_recording(run.recording)
             entry.simulated |= recording.simulated
@@ -54,15 +67,15 @@ def read_entry(run: Run) -> Entry:
             entry.remark = unjudged if summary["decisions"] else "no model and no decisions"
             entry.summary, entry.game = summary if summary["count"] else None, game_in(recording.events)
             if "self_paced" in run.info["protocol"].get("decoder", ()):  # an option of rhythm decoders alone
-                entry.erd = _erd(recording)
+                entry.erd = _erd([recording])
     except Exception as error:  # whatever is wrong with one run, the others are still worth a report
         log.warning("%s could not be read: %s", run.folder, error)
         entry.remark = f"unreadable: {error}" if isinstance(error, UserError) else "unreadable"
     return entry
 
 
-def _erd(recording: Recording) -> dict[str, float]:
-    if (result := erd([recording])) is None:
+def _erd(recordings: Sequence[Recording]) -> dict[str, float]:
+    if (result := erd(recordings)) is None:
         return {}
     changes = {label: result.at_sites(label) for label in result.change}
     return {label: float(change[-1]) for label, change in changes.items() if change is not None}

@@ -12,7 +12,9 @@ from scipy.signal.windows import hann
 
 from ...protocols.events import BLINKS, IDLE, Event, of_type
 from ...study.recording import Recording
-from ..outcome import ALLOWANCE
+from ..channels import in_common, working
+from ..intents import ALLOWANCE, gaps_between
+from ..self_paced import Span
 
 WINDOW = 0.5  # seconds under one spectrum
 FREQUENCIES = np.arange(4.0, 37.0)
@@ -24,8 +26,6 @@ FEWEST = 6  # windows of idle, or of a class
 FEWEST_FOR_AVERAGE = 8  # channels that a common average reference needs
 SITES = {"left_hand": ("C4",), "right_hand": ("C3",), "feet": ("Cz",), "tongue": ("C3", "C4")}
 DESYNCHRONISING = ("left_hand", "right_hand", "feet")  # the tongue tends to raise the hand areas' rhythms
-
-Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -108,11 +108,9 @@ def spans(recording: Recording) -> Spans:
             active.setdefault(decision.label, []).append((decision.onset - 1, decision.onset))
     busy = [(decision.onset - ALLOWANCE, decision.onset + 1) for decision in decisions]
     busy += [(pause.onset, pause.end) for pause in of_type(recording.events, "pause")]
-    idle, free = [], 0.0
-    for start, stop in sorted([*busy, (recording.duration, recording.duration)]):
-        idle += [(free, start)] if start > free else []
-        free = max(free, stop)
-    return Spans(active, idle, "the stretches without a command", False)
+    return Spans(
+        active, gaps_between(busy, 0.0, recording.duration), "the stretches without a command", False
+    )
 
 
 def tasks(recording: Recording) -> list[Event]:
@@ -121,7 +119,8 @@ def tasks(recording: Recording) -> list[Event]:
 
 def erd(recordings: Sequence[Recording]) -> Erd | None:
     """Band power against each recording's own idle. None without enough of both."""
-    names = _usable(recordings)
+    alive = working(recordings) if recordings else []
+    names = [name for name in in_common(recordings) if name in alive]
     changes: dict[str, list[np.ndarray]] = {}
     counts: dict[str, int] = {}
     used = None
@@ -167,16 +166,6 @@ def in_order(labels: Sequence[str]) -> list[str]:
     """Movements in their usual order, other tasks by name, then rest and blinks."""
     places = {label: place for place, label in enumerate((*SITES, None, IDLE, *BLINKS))}
     return sorted(set(labels), key=lambda label: (places.get(label, places[None]), label))
-
-
-def _usable(recordings: Sequence[Recording]) -> list[str]:
-    """The EEG channels that carry a signal in every recording."""
-
-    def alive(recording: Recording, name: str) -> bool:
-        return name in recording.names() and bool((abs(np.diff(recording.pick([name]))) > 0).any())
-
-    names = recordings[0].names() if recordings else []
-    return [name for name in names if all(alive(recording, name) for recording in recordings)]
 
 
 def _centres(within: Sequence[Span]) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import signal
@@ -9,6 +10,7 @@ from scipy import signal
 from ...decode.signal import band_pass, interpolate
 from ...protocols.events import of_type
 from ...study.recording import Recording
+from ..channels import in_common
 from ..outcome import judged
 
 TIMES = np.arange(-10, 81) / 100  # seconds from the flash
@@ -37,9 +39,7 @@ def average(recordings: Sequence[Recording]) -> Erps | None:
         return None
     target = np.concatenate([targets for *_, targets in labelled])
     names, rows = [], []
-    for name in labelled[0][0].names():
-        if not all(name in recording.names() for recording, *_ in labelled):
-            continue
+    for name in in_common([recording for recording, *_ in labelled]):
         epochs = np.concatenate([_epochs(recording, name, onsets) for recording, onsets, _ in labelled])
         ranges = np.ptp(epochs, axis=1)
         usual = np.median(ranges[np.isfinite(ranges)]) if np.isfinite(ranges).any() else 0.0
@@ -53,11 +53,16 @@ def average(recordings: Sequence[Recording]) -> Erps | None:
     if not names:
         return None
     mean, error, r2, kept, usual = map(np.array, zip(*rows, strict=True))
-    scale, unit = (1e6, "µV") if PLAUSIBLE[0] < np.median(usual) < PLAUSIBLE[1] else (1, "file's units")
+    scale, unit = display_unit(usual)
     counts = int((~target).sum()), int(target.sum())
     return Erps(
         names, scale * mean.swapaxes(0, 1), scale * error.swapaxes(0, 1), r2, counts, 1 - kept.mean(), unit
     )
+
+
+def display_unit(ranges: np.ndarray) -> tuple[float, str]:
+    """The factor and the unit for a signal whose epochs usually span these ranges."""
+    return (1e6, "µV") if PLAUSIBLE[0] < np.median(ranges) < PLAUSIBLE[1] else (1, "file's units")
 
 
 def r_squared(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -83,13 +88,19 @@ def _flashes(recording: Recording) -> tuple[np.ndarray, np.ndarray]:
     return np.array([flash.onset for flash in flashes]), np.array(targets, bool)
 
 
+@cache
+def _band_pass(sfreq: float) -> np.ndarray:
+    return band_pass(BAND, sfreq, 2)
+
+
 def _epochs(recording: Recording, name: str, onsets: np.ndarray) -> np.ndarray:
     """One channel's (n_flashes, n_times), NaN in a gap. Filtered both ways, so peaks keep their times."""
     row = recording.data[[channel.name for channel in recording.channels].index(name)]
     step = max(int(recording.sfreq // 200), 1)  # averaging fast recordings down saves most of the filtering
-    row = np.where(np.isfinite(row), row, np.nan)[: len(row) // step * step].reshape(-1, step).mean(axis=1)
+    with np.errstate(invalid="ignore"):  # opposite infinities
+        row = row[: len(row) // step * step].reshape(-1, step) @ np.full(step, 1 / step)
     sfreq = recording.sfreq / step
-    sos, filtered = band_pass(BAND, sfreq, 2), np.full(len(row), np.nan)
+    sos, filtered = _band_pass(sfreq), np.full(len(row), np.nan)
     edges = np.flatnonzero(np.diff(np.isfinite(row), prepend=False, append=False))
     for start, stop in edges.reshape(-1, 2):
         if stop - start > sfreq:

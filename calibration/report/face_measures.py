@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
 from math import nan
 from statistics import fmean, median
@@ -18,10 +18,10 @@ from ...protocols.events import Event, of_type
 from ...study.folder import Run
 from ...study.reading import read_recording
 from ...study.recording import Recording
-from ..flashes import Letter, cut_letters
+from ..channels import choose_channels, on_channels
+from ..flashes import Letter, usable_letters
 from ..metrics import bits_per_selection
-from ..parts import joined, whole_trials, without
-from ..training import choose_channels
+from ..parts import joined, parts_of, whole_trials, without
 from ..visits import played_through
 from .erps import TIMES, Erps, average
 
@@ -73,10 +73,8 @@ def measure(runs: Sequence[Run]) -> Measures:
     measures = Measures()
     calibrations = [run for run in runs if run.info["mode"] == "calibrate"]
     for run in ([run for run in calibrations if run.models()] or calibrations)[-1:]:
-        earlier = run.info.get("continues", ())
-        parts = [each for each in calibrations if each.session == run.session and each.folder.name in earlier]
         try:
-            _offline(measures, joined([whole_trials(read_recording(p.recording)) for p in (*parts, run)]))
+            _offline(measures, joined([whole_trials(read_recording(p.recording)) for p in parts_of(run)]))
         except Exception as error:  # whatever is wrong with one run, the others are still worth a report
             log.warning("%s is left out of the comparison of faces. %s", run.folder, error)
     for run in (run for run in reversed(runs) if run.info["mode"] == "play"):
@@ -117,9 +115,7 @@ def _offline(measures: Measures, recordings: Sequence[Recording]) -> None:
         options={},
         estimators={},
     )
-    letters = [letter for each in recordings for letter in cut_letters(model, each)]
-    letters = [letter for letter in letters if letter.targets.any() and not letter.targets.all()]
-    if len(letters) < 2:
+    if len(letters := usable_letters(model, recordings)) < 2:
         return
     times = 1000 * front_end(RECIPE.settings, sfreq)[1]
     for start, stop in WINDOWS:
@@ -132,9 +128,7 @@ def _offline(measures: Measures, recordings: Sequence[Recording]) -> None:
 def _only_block(recording: Recording, block: int) -> Recording:
     trials = of_type(recording.events, "trial")
     others = [trial.trial for trial in trials if float(trial.extra.get("block", 0)) != block]
-    rows = [row for row, each in enumerate(recording.channels) if each.name == COMPONENTS["N400"].channel]
-    channels = [recording.channels[row] for row in rows]
-    return replace(without(recording, others), data=recording.data[rows], channels=channels)
+    return on_channels(without(recording, others), [COMPONENTS["N400"].channel])
 
 
 def _leave_one_out(letters: Sequence[Letter], samples: np.ndarray) -> np.ndarray:

@@ -9,10 +9,11 @@ import numpy as np
 
 from ...study.folder import Run
 from ..metrics import SIGNIFICANCE
+from .accuracy import p_value
 from .erps import BAND
 from .face_measures import AROUND_PEAK, COMPONENTS, PATTERNS, WINDOWS, Measures, measure, pattern_of
 from .face_plots import draw_erps, draw_pairs, draw_r2, draw_rounds, draw_windows, erp_rows
-from .page import Html, counted, join, note, section, spoken, table, tag
+from .page import Html, counted, decimal, join, note, section, spoken, table, tag
 from .paired import Paired, holm, paired
 from .plots import front_to_back, plot
 
@@ -77,7 +78,9 @@ def _tests(tests: dict[str, Paired], about: str) -> Html:
     made = sum(not isnan(test.p) for test in tests.values())
 
     def rows(names: Sequence[str]) -> list[tuple[object, ...]]:
-        return [(name, *_cells(tests[name]), _p(tests[name].p), _p(corrected[name])) for name in names]
+        return [
+            (name, *_cells(tests[name]), p_value(tests[name].p), p_value(corrected[name])) for name in names
+        ]
 
     between = [name for name in tests if name not in REPETITION]
     if found := [name.partition(" (")[0] for name in between if corrected[name] < SIGNIFICANCE]:
@@ -105,7 +108,7 @@ def _tests(tests: dict[str, Paired], about: str) -> Html:
 
 def _cells(test: Paired) -> tuple[object, ...]:
     name = "W" if test.ranked else f"t({len(test.first) - 1})"
-    result = "–" if isnan(test.p) else f"{name} = {_number(test.statistic)}"
+    result = "–" if isnan(test.p) else f"{name} = {decimal(test.statistic)}"
     return _spread(test.first), _spread(test.second), len(test.first), result
 
 
@@ -177,8 +180,8 @@ def _each(people: People, firsts: dict[str, str]) -> Html:
         (
             "" if side else subject,
             spoken(pattern) + (" (first)" if firsts[subject] == pattern else ""),
-            *(_number(each.values.get(key, nan), 2 if key == "rounds" else 1) for key in columns),
-            *(_number(each.ratings.get(question, nan), 0) for question in questions),
+            *(decimal(each.values.get(key, nan), 2 if key == "rounds" else 1) for key in columns),
+            *(decimal(each.ratings.get(question, nan), 0) for question in questions),
         )
         for subject, person in people.items()
         for side, (pattern, each) in enumerate(zip(PATTERNS, person, strict=True))
@@ -195,14 +198,5 @@ def _each(people: People, firsts: dict[str, str]) -> Html:
 
 def _spread(values: np.ndarray) -> str:
     if len(values) < 2:
-        return _number(values[0] if len(values) else nan)
-    return f"{_number(values.mean())} ± {_number(values.std(ddof=1))}"
-
-
-def _number(value: float, decimals: int = 2) -> str:
-    return "–" if isnan(value) else f"{value:.{decimals}f}".replace("-", "−")
-
-
-def _p(p: float) -> object:
-    text = "<\u00a00.001" if p < 0.001 else _number(p, 3)
-    return tag("b", text) if p < SIGNIFICANCE else text
+        return decimal(values[0] if len(values) else nan)
+    return f"{decimal(values.mean())} ± {decimal(values.std(ddof=1))}"

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
-from statistics import fmean, median
+from statistics import fmean
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from ...decode.model import Model
 from ...protocols.events import of_type
@@ -16,8 +14,9 @@ from ..metrics import bits_per_selection, summarise
 from ..outcome import judged
 from .accuracy import Summary, evidence, live_summary, percent
 from .erps import BAND, TIMES, Erps, average, noise_peak
-from .page import Html, join, note, section, table, tag, tiles
-from .plots import BLUE, GREY, ORANGE, Scalp, front_to_back, plot
+from .page import Html, join, note, section, tag, tiles
+from .plots import GREY, NO_MAPS, ORANGE, Scalp, front_to_back, plot
+from .speed import speed_plot, speed_table, usual_pause
 
 MILLISECONDS = 1000 * TIMES
 CLASSIC = ("Cz", "Pz", "P8", "PO8", "Oz", "Fz")  # where the P300 and the responses to faces are looked for
@@ -53,7 +52,7 @@ def _live_speed(recordings: Sequence[Recording]) -> Html | None:
     if not trials or (flashing := fmean(trial.duration for trial in trials)) <= 0:
         return None
     figures = [(f"{flashing:.1f} s", "of flashing for each choice")]
-    summary, pause = live_summary(recordings), _pause(recordings)
+    summary, pause = live_summary(recordings), usual_pause(recordings)
     if pause is not None:
         figures.append((f"{60 / (flashing + pause):.1f}", "choices a minute"))
     if summary["count"] and summary["chance"]:
@@ -66,36 +65,20 @@ def _live_speed(recordings: Sequence[Recording]) -> Html | None:
     return tiles(*figures)
 
 
-def _pause(recordings: Sequence[Recording]) -> float | None:
-    """The usual seconds from one trial's end to the next one's start. The median leaves out rests."""
-    pairs = (pair for recording in recordings for pair in pairwise(of_type(recording.events, "trial")))
-    pauses = [max(later.onset - earlier.end, 0) for earlier, later in pairs]
-    return median(pauses) if pauses else None
-
-
 def rounds(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     """Held-out accuracy and bit rate after each number of rounds."""
-    if (
-        not model
-        or not model.validation.get("count")
-        or not len(model.validation.get("accuracy_by_rounds", ()))
-    ):
+    if not (model and model.validation.get("count") and len(model.validation.get("accuracy_by_rounds", ()))):
         return None
-    held_out, pause = model.validation, _pause(recordings)
+    held_out, pause = model.validation, usual_pause(recordings)
     count, accuracies = held_out["count"], held_out["accuracy_by_rounds"]
     summaries = [summarise(round(share * count), count, held_out["chance"]) for share in accuracies]
     numbers = np.arange(1, len(accuracies) + 1)
     bits = 60 * np.array([bits_per_selection(share, held_out["n_choices"]) for share in accuracies])
     flashing = numbers * held_out["round_seconds"]
     rates = {"Raw": bits / flashing} | ({} if pause is None else {"Practical": bits / (flashing + pause)})
-    rows = [
-        (number, percent(summary["accuracy"]), evidence(summary), *(f"{rate:.1f}" for rate in speeds))
-        for number, summary, *speeds in zip(numbers, summaries, *rates.values(), strict=True)
-    ]
-    header = ("Rounds", "Accuracy", "", *(f"{name} bit/min" for name in rates))
     return section(
         "Accuracy and speed against rounds",
-        plot(partial(_draw_rounds, summaries, rates), 3.0, "Accuracy and bit rate against rounds"),
+        speed_plot("Rounds", numbers, summaries, rates),
         note(
             f"Each of {count} trials was decided by a model that had not seen it. A round takes "
             f"{held_out['round_seconds']:.2f} s. Bit rates are Wolpaw's: raw counts flashing time alone"
@@ -106,7 +89,7 @@ def rounds(recordings: Sequence[Recording], model: Model | None) -> Html | None:
             )
         ),
         _stopping(held_out),
-        tag("details", tag("summary", "The numbers"), table(header, rows)),
+        speed_table("Rounds", numbers, summaries, rates),
     )
 
 
@@ -121,26 +104,6 @@ def _stopping(held_out: Summary) -> Html | None:
     )
 
 
-def _draw_rounds(summaries: Sequence[Summary], rates: dict[str, np.ndarray], figure: Figure) -> None:
-    left, right = figure.subplots(1, 2)
-    numbers, chance = np.arange(1, len(summaries) + 1), summaries[0]["chance"]
-    low, high = 100 * np.transpose([summary["interval"] for summary in summaries])
-    accuracy = [100 * summary["accuracy"] for summary in summaries]
-    left.plot(
-        numbers, accuracy, "o-", color=BLUE, markersize=4, label=f"{summaries[0]['count']} held-out trials"
-    )
-    left.fill_between(numbers, low, high, color=BLUE, alpha=0.13, linewidth=0, label="95 % interval")
-    left.axhline(100 * chance, color=GREY, linestyle="--", label=f"Chance, {percent(chance)}")
-    left.set(ylabel="Right (%)", ylim=(0, 103))
-    for (name, rate), colour in zip(rates.items(), (GREY, ORANGE), strict=False):
-        right.plot(numbers, rate, "o-", color=colour, markersize=4, label=name)
-    right.set(ylabel="Bits a minute", ylim=(0, max(1.08 * rates["Raw"].max(), 1)))
-    for axes in (left, right):
-        axes.set_xlabel("Rounds")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1, borderaxespad=0.2)
-
-
 def responses(recordings: Sequence[Recording], model: Model | None) -> Html:
     """ERPs, their scalp maps, and r²."""
     erps = average(recordings)
@@ -150,9 +113,7 @@ def responses(recordings: Sequence[Recording], model: Model | None) -> Html:
     scalp, (others, targets) = Scalp(erps.names), erps.counts
     row, column = np.unravel_index(erps.r2.argmax(), erps.r2.shape)
     if not scalp.drawable:
-        maps = note(
-            "There are no scalp maps: too few channels have a 10-05 name, which gives their position."
-        )
+        maps = NO_MAPS
     else:
         unplaced = [name for row, name in enumerate(erps.names) if row not in scalp.rows]
         maps = join(

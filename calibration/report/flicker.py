@@ -1,10 +1,7 @@
 """The report's sections on how well and how fast flickering targets were chosen."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
-from statistics import median
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,11 +10,11 @@ from ...decode.model import Model
 from ...protocols.events import IDLE, of_type
 from ...study.recording import Recording
 from ..metrics import bits_per_selection, summarise
-from ..outcome import judged
-from . import rhythm
-from .accuracy import Summary, evidence, percent
-from .page import Html, counted, note, section, table, tag, tiles
-from .plots import BLUE, GREY, ORANGE, plot
+from . import classes
+from .accuracy import Summary, percent
+from .page import Html, counted, note, section, tag, tiles
+from .plots import plot
+from .speed import speed_plot, speed_table, usual_pause
 
 LISTED = 20  # trials or mistakes that are named
 
@@ -39,42 +36,25 @@ def speed(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     """Held-out accuracy and bit rate after each length of flicker."""
     if not model or not (steps := model.validation.get("by_duration")) or not model.validation.get("count"):
         return None
-    held_out, gap = model.validation, _gap(recordings)
+    held_out, gap = model.validation, usual_pause(recordings)
     summaries = [summarise(step["correct"], step["count"], held_out["chance"]) for step in steps]
     seconds = np.array([step["seconds"] for step in steps])
     bits = 60 * np.array([bits_per_selection(step["accuracy"], held_out["n_choices"]) for step in steps])
     rates = {"Over flicker time": bits / seconds}
     if gap is not None:
         rates["With gaze shifts and pauses"] = bits / (seconds + gap)
-    rows = [
-        (
-            f"{length:.2f}",
-            percent(summary["accuracy"]),
-            evidence(summary),
-            *(f"{rate:.1f}" for rate in speeds),
-        )
-        for length, summary, *speeds in zip(seconds, summaries, *rates.values(), strict=True)
-    ]
-    header = ("Seconds", "Accuracy", "", *(f"{name}, bit/min" for name in rates))
     return section(
         "Accuracy and speed against seconds of flicker",
         _stopping(held_out, gap),
-        plot(partial(_draw_speed, seconds, summaries, rates), 3.0, "Accuracy and bit rate against seconds"),
+        speed_plot("Seconds of flicker", seconds, summaries, rates),
         note(
             "Each trial was decided by a model that had not seen it. "
             f"Bit rates are Wolpaw's, for {held_out['n_choices']} choices."
             + ("" if gap is None else f" Gaze shifts took {gap:.1f} s here; in play, feedback adds a pause.")
             + (f" Method: {str(held_out['method']).rstrip('.')}." if held_out.get("method") else "")
         ),
-        tag("details", tag("summary", "The numbers"), table(header, rows)),
+        speed_table("Seconds", seconds, summaries, rates),
     )
-
-
-def _gap(recordings: Sequence[Recording]) -> float | None:
-    """The usual seconds without flicker between two trials. The median leaves out breaks."""
-    pairs = (pair for recording in recordings for pair in pairwise(of_type(recording.events, "trial")))
-    gaps = [max(later.onset - earlier.end, 0) for earlier, later in pairs]
-    return median(gaps) if gaps else None
 
 
 def _stopping(held_out: Summary, gap: float | None) -> Html | None:
@@ -89,36 +69,17 @@ def _stopping(held_out: Summary, gap: float | None) -> Html | None:
     )
 
 
-def _draw_speed(
-    seconds: np.ndarray, summaries: Sequence[Summary], rates: dict[str, np.ndarray], figure: Figure
-) -> None:
-    left, right = figure.subplots(1, 2)
-    low, high = 100 * np.transpose([summary["interval"] for summary in summaries])
-    accuracy, chance = [100 * summary["accuracy"] for summary in summaries], summaries[0]["chance"]
-    left.plot(seconds, accuracy, "o-", color=BLUE, markersize=4, label="Held out")
-    left.fill_between(seconds, low, high, color=BLUE, alpha=0.13, linewidth=0, label="95 % interval")
-    left.axhline(100 * chance, color=GREY, linestyle="--", label=f"Chance, {percent(chance)}")
-    left.set(ylabel="Right (%)", ylim=(0, 103))
-    for (name, rate), colour in zip(rates.items(), (GREY, ORANGE), strict=False):
-        right.plot(seconds, rate, "o-", color=colour, markersize=4, label=name)
-    right.set(ylabel="Bits a minute", ylim=(0, max(1.08 * np.max(list(rates.values())), 1)))
-    for axes in (left, right):
-        axes.set(xlabel="Seconds of flicker", xlim=(0, None))
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1, borderaxespad=0.2)
-
-
 def confusion(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     """A table for a few targets, and a picture for many."""
     if model:
         matrix = model.validation.get("confusion") or {"labels": [], "counts": []}
         labels, counts = matrix["labels"], np.array(matrix["counts"], int)
     else:
-        known = [pair for recording in recordings for pair in judged(recording.events) if pair[1]]
-        pairs = Counter((str(meant), decision.label or "?") for decision, meant in known)
+        pairs = classes.live_pairs(recordings)
         labels = sorted({label for pair in pairs for label in pair})
         counts = np.array([[pairs[meant, answer] for answer in labels] for meant in labels], int)
-    if len(labels) <= rhythm.ACROSS:
-        return rhythm.confusion(recordings, model)
+    if len(labels) <= classes.ACROSS:
+        return classes.confusion(recordings, model)
     mistakes = sorted(
         (-int(count), labels[meant], labels[answer])
         for (meant, answer), count in np.ndenumerate(counts)

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from math import isfinite
 from statistics import fmean, median
 
 import numpy as np
@@ -18,8 +20,12 @@ from .erd import in_order
 from .page import Html, clock, join, note, section, spoken, table, tiles
 from .plots import BLUE, GREY, colour, plot
 
-TETRIS, SCREEN_GAME = "3D Tetris", "Screen Game"
-SCORES = {TETRIS: "layers cleared", SCREEN_GAME: "spread of the shares; lower is better"}
+TETRIS, SCREEN_GAME, OTHER = "3D Tetris", "Screen Game", "Game"
+SCORES = {
+    TETRIS: "layers cleared",
+    SCREEN_GAME: "spread of the shares; lower is better",
+    OTHER: "by the game's own rules",
+}
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ def game_in(events: Sequence[Event]) -> Game | None:
     paused = sum(pause.duration for pause in of_type(events, "pause") if start <= pause.onset < end)
     commands = Counter(command.label or "?" for command in of_type(events, "command"))
     return Game(
-        name=TETRIS if pieces else SCREEN_GAME,
+        name=_name(events),
         score=scores[-1][1],
         seconds=max(end - start - paused, 0),
         commands=commands,
@@ -66,10 +72,20 @@ def play(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     return join(*(_section(*pair) for pair in games)) if games else None
 
 
+def _name(events: Sequence[Event]) -> str:
+    paradigm = next((start.extra.get("paradigm") for start in of_type(events, "start")), None)
+    if paradigm not in (None, "tetris", "cued") or of_type(events, "letter"):
+        return OTHER
+    return TETRIS if of_type(events, "piece") else SCREEN_GAME
+
+
 def _scores(events: Sequence[Event]) -> list[tuple[float, float]]:
-    return [
-        (one.onset, float(one.extra["score"])) for one in of_type(events, "score") if "score" in one.extra
-    ]
+    """Times and values. A lab's game may keep a score that is no number."""
+    scores = []
+    for event in of_type(events, "score"):
+        with suppress(KeyError, TypeError, ValueError):
+            scores.append((event.onset, float(event.extra["score"])))
+    return [score for score in scores if isfinite(score[1])]
 
 
 def _section(game: Game, events: Sequence[Event]) -> Html:
@@ -102,8 +118,8 @@ def _draw(game: Game, events: Sequence[Event], gaps: Sequence[float], figure: Fi
     start, end = times[0], max(times[0] + 1, *(event.end for event in events))
     axes = panels["score"]
     axes.step((np.append(times, end) - start) / 60, np.append(scores, scores[-1]), where="post", color=BLUE)
-    top = max(scores.max(), 1)
-    axes.set(ylabel="Score", xlim=(0, (end - start) / 60), ylim=(-0.05 * top, 1.08 * top))
+    bottom, top = min(scores.min(), 0), max(scores.max(), 1)
+    axes.set(ylabel="Score", xlim=(0, (end - start) / 60), ylim=(1.05 * bottom - 0.05 * top, 1.08 * top))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.tick_params(labelbottom=False)
 

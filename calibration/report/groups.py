@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
-from math import isnan
 from pathlib import Path
 from statistics import fmean
 
@@ -14,12 +13,13 @@ from matplotlib.figure import Figure
 from ...protocols.errors import UserError
 from ...study.tables import MISSING, read_table
 from ..metrics import SIGNIFICANCE
+from .accuracy import p_value
 from .anova import anova, tukey, welch
 from .days import SOURCES, by_day, day_axis, training_runs
 from .entry import Entry
 from .erd import DESYNCHRONISING
 from .game import SCORES
-from .page import Html, counted, join, note, section, spoken, table, tag
+from .page import Html, counted, decimal, join, note, section, spoken, table, tag
 from .plots import colour, plot
 from .rhythm import COMMANDS_CAVEAT
 
@@ -168,7 +168,7 @@ def _tests(groups: Groups) -> Html:
     if len(tables) > 1 and len(days) > 1:
         effects |= {f"Day, within {name}": anova([values])["day"] for name, values in tables.items()}
     rows = [
-        (name, _number(effect.f), "{}, {}".format(*effect.df), _p(effect.p))
+        (name, decimal(effect.f), "{}, {}".format(*effect.df), p_value(effect.p))
         for name, effect in effects.items()
     ]
     lost = [who for name, group in groups.items() for who in group if who not in members.get(name, ())]
@@ -196,7 +196,9 @@ def _pairs(days: Sequence[int], tables: dict[str, np.ndarray]) -> Html:
             if abs(means[later] - means[earlier]) > least:
                 differing.setdefault(earlier, []).append(str(later))
         pairs = "; ".join(f"{day} from {', '.join(others)}" for day, others in differing.items())
-        rows.append((name, _number(means[days[-1]] - means[days[0]]), _p(p), _number(least), pairs or "none"))
+        rows.append(
+            (name, decimal(means[days[-1]] - means[days[0]]), p_value(p), decimal(least), pairs or "none")
+        )
     header = ("Group", f"Day {days[-1]} − day {days[0]}", "p", "HSD", "Days that differ")
     return join(tag("h3", "Tukey's HSD between days"), table(header, rows))
 
@@ -208,10 +210,10 @@ def _players(groups: Groups) -> Html | None:
             if len(person) > 1:
                 t, p = welch(person[min(person)], person[max(person)])
                 ends = [
-                    f"{_number(fmean(person[day]))} (day {day}, {counted(len(person[day]), 'run')})"
+                    f"{decimal(fmean(person[day]))} (day {day}, {counted(len(person[day]), 'run')})"
                     for day in (min(person), max(person))
                 ]
-                rows.append((subject, name, *ends, _number(t), _p(p)))
+                rows.append((subject, name, *ends, decimal(t), p_value(p)))
     if not rows:
         return None
     return join(
@@ -219,15 +221,6 @@ def _players(groups: Groups) -> Html | None:
         table(("Participant", "Group", "First day", "Last day", "t", "p"), rows),
         note("Each run is one value. A test needs two runs on both days, and values that vary."),
     )
-
-
-def _number(value: float) -> str:
-    return "–" if isnan(value) else f"{value:.2f}".replace("-", "−")
-
-
-def _p(p: float) -> object:
-    text = "–" if isnan(p) else "<\u00a00.001" if p < 0.001 else f"{p:.3f}"
-    return tag("b", text) if p < SIGNIFICANCE else text
 
 
 def _draw(groups: Groups, unit: str, figure: Figure) -> None:

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from ...decode.long2017 import ERP, IMAGERY, DualSpectral
 from ...decode.model import Model
 from ...study.recording import Recording
-from ..outcome import judged
 from .accuracy import percent
+from .classes import live_pairs
 from .page import Html, note, section, spoken, table
-from .plots import BLUE, GREY, Scalp, plot
+from .plots import BLUE, GREY, NO_MAPS, Scalp, plot
 
 NAMES = {ERP: "ERP", IMAGERY: "Imagery"}
 NEGLIGIBLE = 1e-6  # of C
@@ -21,11 +21,9 @@ NEGLIGIBLE = 1e-6  # of C
 def by_task(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     """Shows up a decoder that favours one answer."""
     counts = dict(model.validation["by_task"]) if model else {}
-    for recording in () if model else recordings:
-        for decision, meant in judged(recording.events):
-            if meant:
-                right, count = counts.get(meant, (0, 0))
-                counts[meant] = right + (decision.label == meant), count + 1
+    for (meant, answer), times in () if model else live_pairs(recordings).items():
+        right, count = counts.get(meant, (0, 0))
+        counts[meant] = right + times * (answer == meant), count + times
     rows = [
         (spoken(task), f"{n} of {count}", percent(n / count)) for task, (n, count) in sorted(counts.items())
     ]
@@ -35,7 +33,7 @@ def by_task(recordings: Sequence[Recording], model: Model | None) -> Html | None
 
 def weights(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     """The leading singular vectors of each block of W."""
-    if not model or not isinstance(fitted := model.estimators["hybrid"], DualSpectral):
+    if not model or not isinstance(fitted := model.estimators.get("hybrid"), DualSpectral):
         return None
     values, scalp = np.linalg.svd(fitted.weights_, compute_uv=False), Scalp(model.channels)
     ranks = np.sum(values > NEGLIGIBLE * fitted.bound_, axis=1)
@@ -47,7 +45,7 @@ def weights(recordings: Sequence[Recording], model: Model | None) -> Html | None
         "What the classifier listens to",
         plot(partial(_draw, fitted, scalp, model.settings["rate"]), 2.8, "The leading singular vectors")
         if scalp.drawable
-        else note("There are no scalp maps: too few channels have a 10-05 name, which gives their position."),
+        else NO_MAPS,
         note(
             f"Cross-validation chose C = {fitted.bound_:.3g} as the limit on the sum of the "
             f"weights' singular values. Each block's share of it: {'; '.join(shares)}. A map is a "

@@ -12,11 +12,11 @@ from ...decode.model import Model
 from ...decode.signal import CausalFilter, band_pass, interpolate
 from ...protocols.events import of_type
 from ...study.recording import Recording
+from ..channels import in_common
 from ..detection_metrics import Confusion
 from ..movement_marks import EARLY, LATE, movements
 from ..movement_scores import thesis_metrics
 from ..outcome import attempts
-from ..self_paced import GRACE
 from .accuracy import live_summary
 from .page import Html, counted, note, section, tiles
 from .plots import BLUE, GREY, ORANGE, colour, plot
@@ -63,8 +63,7 @@ def _live(recordings: Sequence[Recording], step: float) -> Scores | None:
         return None
     false, rests, start = [], [], 0.0
     for run in filter(None, (attempts(recording.events) for recording in recordings)):
-        edges = [0.0, *(time for one in run.efforts for time in (one.onset, one.end + GRACE)), run.duration]
-        rests += (start + np.reshape(edges, (-1, 2))).tolist()
+        rests += [(start + onset, start + end) for onset, end in run.rests]
         false += [start + decision.onset for decision in run.false]
         start += run.duration
     silent = max(round(scores["idle_seconds"] / step) - scores["false"], 0)
@@ -85,7 +84,7 @@ def _draw_curve(chosen: Scores, points: Sequence[Scores], figure: Figure) -> Non
 
 
 def potential(recordings: Sequence[Recording], model: Model | None) -> Html | None:
-    names = [name for name in recordings[0].names() if all(name in each.names() for each in recordings)]
+    names = in_common(recordings)
     epochs = []
     for recording, marks in zip(recordings, movements([each.events for each in recordings]), strict=True):
         if marks and names:

@@ -12,7 +12,7 @@ from ...study.folder import Run
 from ..confounds import confounded
 from .accuracy import evidence, percent
 from .days import progress
-from .entry import HELD_OUT, Entry, read_entry
+from .entry import HELD_OUT, Entry, read_entries
 from .faces import faces
 from .groups import comparison
 from .page import Html, banner, counted, join, note, page, section, table, tag
@@ -21,7 +21,7 @@ from .plots import BLUE, GREY, ORANGE, plot
 
 def overview_report(runs: Sequence[Run], *, title: str, folder: Path) -> str:
     """The page's HTML, to be saved in `folder`. Give the runs oldest first."""
-    entries = [read_entry(run) for run in runs]
+    entries = read_entries(runs)
     subjects = sorted({run.subject for run in runs})
     simulated = sum(entry.simulated for entry in entries)
     return page(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.metadata import version
+from math import isfinite
 from pathlib import Path
 
 
@@ -37,6 +38,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
     return tag("div", tag("table", head, *body), style="scroll")
 
 
+def folded(title: str, *content: object, style: str = "") -> Html:
+    """Hidden until it is clicked."""
+    return tag("details", tag("summary", title), *content, style=style)
+
+
 def tiles(*figures: tuple[str, str]) -> Html:
     """Large numbers, each above what it is."""
     return tag(
@@ -55,6 +61,11 @@ def counted(count: int, noun: str) -> str:
 def spoken(label: str) -> str:
     """`left_hand` as `Left hand`."""
     return label[:1].upper() + label[1:].replace("_", " ")
+
+
+def decimal(value: float | None, digits: int = 2) -> str:
+    """With a true minus sign, and a dash for no value."""
+    return "–" if value is None or not isfinite(value) else f"{value:.{digits}f}".replace("-", "−")
 
 
 def clock(seconds: float) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Circle
@@ -17,7 +18,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
 from ...protocols.settings import MONTAGE
-from .page import Html, tag
+from .page import Html, note, tag
 
 INK, MUTED, GREY, BLUE, ORANGE = "#1c2330", "#5d6675", "#98a1b0", "#1f63b5", "#d9622b"
 PALETTE = (BLUE, ORANGE, "#16794c", "#8a4fb8", "#b8921a", "#2a9db0", "#c2457f", MUTED)
@@ -37,6 +38,7 @@ STYLE = {
 WIDTH, DPI = 9.6, 140
 FEWEST_ON_SCALP = 4  # electrodes that a map needs
 REACH = 0.75  # head radii from the nearest electrode, past which a map stays blank
+NO_MAPS = note("There are no scalp maps: too few channels have a 10-05 name, which gives their position.")
 
 
 def plot(draw: Callable[[Figure], object], height: float, description: str) -> Html:
@@ -46,7 +48,7 @@ def plot(draw: Callable[[Figure], object], height: float, description: str) -> H
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((WIDTH, height), DPI, layout="constrained")
         draw(figure)
-        figure.savefig(content, format="png", metadata={"Software": None})
+        FigureCanvasAgg(figure).print_png(content, metadata={"Software": None})  # savefig would draw twice
     return tag(
         "img", src=f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", alt=description
     )

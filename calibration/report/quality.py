@@ -8,6 +8,7 @@ from ...decode.artefacts import BAD_EMG, BAD_EOG
 from ...decode.model import Model
 from ...protocols.events import GAP, INTERRUPTED, of_type
 from ...study.recording import Recording
+from ..channels import flat_channels
 from .accuracy import percent
 from .page import Html, counted, join, section, table, tag
 
@@ -49,7 +50,8 @@ def _problems(recording: Recording) -> Iterator[str]:
         yield "The run was cut off before its end."
     if gaps := of_type(events, GAP):
         yield f"{sum(gap.duration for gap in gaps):.2f} s of EEG never arrived; check the amplifier's link."
-    if dead := _dead_channels(recording):
+    dead = [name for name in flat_channels(recording) if name in recording.names()]
+    if dead and recording.data.shape[1] > 1:
         yield f"No signal on {', '.join(dead)}; check the electrodes."
     if recording.simulated:
         return
@@ -88,15 +90,6 @@ def _channels(recording: Recording) -> Iterator[tuple[str, str]]:
 
 def _frames(recording: Recording) -> int:
     return round(sum(_number(stop.extra.get("frames")) for stop in of_type(recording.events, "stop")))
-
-
-def _dead_channels(recording: Recording) -> list[str]:
-    rows = zip(recording.channels, recording.data, strict=True)
-    return [
-        channel.name
-        for channel, row in rows
-        if channel.kind == "eeg" and len(row) > 1 and not np.fmax.reduce(row) > np.fmin.reduce(row)
-    ]
 
 
 def _number(value: object) -> float:

@@ -8,7 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..confounds import confounded
 from ..metrics import USABLE
-from . import flash, flicker, game, hybrid, movement, rhythm, robot, self_paced, tasks, visual
+from . import classes, flash, flicker, game, hybrid, movement, rhythm, robot, self_paced, tasks, visual
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
 from .quality import problems, quality
@@ -19,9 +19,10 @@ CAUGHT = 0.5  # of self-paced attempts; with fewer, a high accuracy says little
 
 SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # None where it has nothing to show
 SECTIONS: dict[str, Sequence[SectionMaker]] = {
-    "flash": (robot.driving, flash.spelling, flash.rounds, flash.responses),
+    "flash": (robot.driving, game.play, flash.spelling, flash.rounds, flash.responses),
     "flicker": (
         robot.driving,
+        game.play,
         flicker.typed,
         flash.spelling,
         self_paced.events,
@@ -38,11 +39,11 @@ SECTIONS: dict[str, Sequence[SectionMaker]] = {
         self_paced.typed,
         self_paced.events,
         tasks.split,
-        rhythm.confusion,
+        classes.confusion,
         tasks.pairs,
-        rhythm.subsets,
+        classes.subsets,
         tasks.choices,
-        rhythm.blinks,
+        classes.blinks,
         rhythm.rhythms,
     ),
 }

@@ -40,14 +40,14 @@ def events(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     runs = [] if model else [run for recording in recordings if (run := attempts(recording.events))]
     commands = [label for label in model.settings.get("classes", ()) if label != IDLE] if model else []
     replayed = _replayed(recordings[0].events, runs[0]) if len(runs) == len(recordings) == 1 else []
-    curve = scores.get("curve", replayed)
+    curve, grace = scores.get("curve", replayed), runs[0].allowance if runs else GRACE
     return section(
         "Self-paced, event by event",
         tag("p", "The command is ", tag("b", ", ".join(map(spoken, commands))), ".") if commands else None,
         tiles(*_figures(scores, "single windows" if model else None)),
         *_plots(scores, curve, runs),
         note(
-            f"An attempt is caught if its command comes during it or within {GRACE:g} s after. A command "
+            f"An attempt is caught if its command comes during it or within {grace:g} s after. A command "
             "outside every attempt is false, and is counted against the time outside them. The papers' TPR "
             f"and FPR hide how often that is: at {1 / STEP:g} outputs a second, an FPR of 1 % is "
             f"{0.6 / STEP:g} false activations a minute."
@@ -108,7 +108,8 @@ def _replayed(events: Sequence[Event], run: Attempts) -> list[Scores]:
     if abs(len(fired(0)) - given) > given / 10:
         return []
     levels = [0.0, *np.linspace(usual, evidence.max() + 1e-6, LEVELS).tolist()]
-    return [{"threshold": level, **event_scores(fired(level), run.efforts, run.duration)} for level in levels]
+    scores = partial(event_scores, spans=run.efforts, duration=run.duration, grace=run.allowance)
+    return [{"threshold": level, **scores(fired(level))} for level in levels]
 
 
 def _figures(scores: Scores, unit: str | None) -> list[tuple[str, str]]:

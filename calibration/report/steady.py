@@ -10,7 +10,8 @@ from scipy import signal
 from ...decode.signal import band_pass, interpolate
 from ...protocols.events import IDLE, Event, of_type
 from ...study.recording import Recording
-from .erps import ARTEFACT, PLAUSIBLE
+from ..channels import in_common
+from .erps import ARTEFACT, display_unit
 
 LAG = 0.14  # seconds by which the response follows the screen
 SHORTEST, LONGEST = 0.5, 8.0  # seconds of a trial that are used
@@ -65,7 +66,7 @@ def number(trial: Event, column: str) -> float:
 def cut(recordings: Sequence[Recording], *, delay: float) -> Epochs | None:
     """As long as the median trial. Leaves out shorter trials, gaps, artefacts and flat channels."""
     cued = [(one, trial) for one in recordings for trial in of_type(one.events, "trial") if trial.label]
-    names = [name for name in recordings[0].names() if all(name in one.names() for one in recordings)]
+    names = in_common(recordings)
     if not cued or not names:
         return None
     seconds = min(median_low(trial.duration for _, trial in cued), LONGEST)
@@ -88,7 +89,7 @@ def cut(recordings: Sequence[Recording], *, delay: float) -> Epochs | None:
     if not (alive := usual > 0).any():
         return None
     clean = np.median(ranges[:, alive] / usual[alive], axis=1) < ARTEFACT
-    scale, unit = (1e6, "µV") if PLAUSIBLE[0] < np.median(usual) < PLAUSIBLE[1] else (1, "file's units")
+    scale, unit = display_unit(usual)
     return Epochs(
         [cued[index][1] for index in np.flatnonzero(whole)[clean]],
         [names[index] for index in np.flatnonzero(channels)[alive]],

@@ -12,10 +12,11 @@ from ...protocols.events import IDLE
 from ...study.recording import Recording
 from .accuracy import Summary, evidence, percent
 from .erd import in_order
-from .page import Html, join, note, section, spoken, table, tag, tiles
+from .page import Html, folded, join, note, section, spoken, table, tag, tiles
 from .plots import BLUE, front_to_back, plot
 
 LISTED = 10  # pairs, the most that read well as a list
+RANKING = {"ranking", "ranking_by_kind", "ranking_by_channel"}  # the notes that make the picture
 
 
 def pairs(recordings: Sequence[Recording], model: Model | None) -> Html | None:
@@ -39,9 +40,7 @@ def pairs(recordings: Sequence[Recording], model: Model | None) -> Html | None:
             else "No pair is shown to be better than guessing. ",
             join("Play uses ", tag("b", _named(used)), ".") if used else None,
         ),
-        numbers
-        if len(rows) <= LISTED
-        else join(_pair_matrix(held_out), tag("details", tag("summary", "The numbers"), numbers)),
+        numbers if len(rows) <= LISTED else join(_pair_matrix(held_out), folded("The numbers", numbers)),
         note(
             "Each trial was decided between two classes, by a model that had not seen it. The best of "
             f"{len(rows)} pairs is partly lucky, so expect less of it in play."
@@ -109,11 +108,13 @@ def choices(recordings: Sequence[Recording], model: Model | None) -> Html | None
     """A decoder's notes: Mobiny's ranking as a picture, and anything else as it comes."""
     if not model or not (notes := model.validation.get("notes")):
         return None
-    rows = [(spoken(key), _words(value)) for key, value in notes.items() if not key.startswith("ranking")]
+    notes = notes if isinstance(notes, Mapping) else {"notes": notes}
+    drawn = RANKING if notes.keys() >= RANKING else ()
+    rows = [(spoken(str(key)), _words(value)) for key, value in notes.items() if key not in drawn]
     return section(
         "What the decoder chose",
         table((), rows),
-        _ranking(notes) if notes.get("ranking") else None,
+        _ranking(notes) if drawn and notes["ranking"] else None,
         note("From the final fit, on all trials. Each held-out fold made its own choices."),
     )
 
@@ -135,9 +136,8 @@ def _ranking(notes: Mapping[str, Any]) -> Html:
     return join(
         tag("h3", title),
         plot(partial(_draw_ranking, notes), 2.6, f"{title}, by kind and by channel"),
-        tag(
-            "details",
-            tag("summary", "The ranking"),
+        folded(
+            "The ranking",
             table(("Rank", "Channel", "Kind", "Feature", "Separation"), rows),
         ),
     )

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ...decode.model import Model
 from ...protocols.events import of_type
 from ...study.recording import Recording
-from .page import Html, counted, join, note, section, table, tag
+from .page import Html, counted, decimal, folded, join, note, section, table
 from .plots import BLUE, GREY, INK, ORANGE, Scalp, colour, plot
 from .steady import HARMONICS, LAG, Epochs, Spectra, cut, flash_responses, spectra
 
@@ -56,7 +56,7 @@ def _flicker(epochs: Epochs) -> Html:
 def _strength(found: Spectra, epochs: Epochs) -> Html:
     snr, locking, scalp = found.snr[:, found.row], found.locking[:, found.row], Scalp(epochs.names)
     rows = [
-        (label, f"{frequency:.4g}", count, *(_figure(one, 1) for one in ratios), _figure(locked, 2))
+        (label, f"{frequency:.4g}", count, *(decimal(one, 1) for one in ratios), decimal(locked, 2))
         for label, frequency, count, ratios, locked in zip(
             found.labels, found.frequencies, found.counts, snr, locking, strict=False
         )
@@ -66,7 +66,7 @@ def _strength(found: Spectra, epochs: Epochs) -> Html:
     return section(
         "Strength and phase locking",
         plot(partial(_draw_targets, found), 2.7, "SNR and phase locking by target") if many else None,
-        tag("details", tag("summary", "The numbers"), numbers) if many else numbers,
+        folded("The numbers", numbers) if many else numbers,
         note(
             f"At {epochs.names[found.row]}. SNR is power over that of the frequencies "
             f"{2 / epochs.seconds:.1f} to {4 / epochs.seconds:.1f} Hz to either side: near 0 dB with no "
@@ -75,10 +75,6 @@ def _strength(found: Spectra, epochs: Epochs) -> Html:
         ),
         *((plot(partial(_draw_maps, found, scalp), 2.3, "Scalp maps"), note(MAPS)) if scalp.drawable else ()),
     )
-
-
-def _figure(value: float, digits: int) -> str:
-    return f"{value:.{digits}f}" if np.isfinite(value) else "–"
 
 
 def _draw_spectra(found: Spectra, unit: str, figure: Figure) -> None:

@@ -1,0 +1,34 @@
+"""The sentence that tells the operator whether a calibration will do, and what to try if not."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .metrics import USABLE
+
+
+class Remedies(NamedTuple):
+    """What a family of decoders advises, in whole sentences."""
+
+    unusable: str  # no better than guessing
+    weak: str  # better, but too poor to play with
+
+
+def verdict(result: str, remedies: Remedies, *, above_chance: bool, weak: bool, few: bool = False) -> str:
+    if not above_chance:
+        return f"Not usable: {result}. {remedies.unusable}"
+    if weak:
+        return f"Weak: {result}. {remedies.weak}"
+    if few:
+        return f"Promising: {result}. That is few to judge by; a longer calibration would give a surer model."
+    return f"Ready to play: {result}."
+
+
+def trial_verdict(summary: Mapping[str, Any], remedies: Remedies) -> str:
+    """Trials are few if the accuracy's interval reaches under a half, or to within 10 points of chance."""
+    result = (
+        f"{summary['correct']} of {summary['count']} held-out trials came out right, "
+        f"where guessing gets {summary['chance']:.0%}"
+    )
+    few = summary["interval"][0] < max(0.5, summary["chance"] + 0.1)
+    weak = (summary["accuracy"] or 0) < USABLE
+    return verdict(result, remedies, above_chance=summary["above_chance"], weak=weak, few=few)
