@@ -1,16 +1,20 @@
 """The movement detectors on real EEG: `python -m benchmarks.movement [DECODER ...]`.
 
-Fifty self-paced foot movements (Rashid's visualEEG example), in five equal blocks of time. Each block is
-decoded, with no events, by a model that was trained on the rest of the recording and set its threshold there.
-A movement is caught by a detection within 0.5 s of its mark, and every other detection is false.
+Fifty self-paced foot movements (Rashid's visualEEG example). Every detector is trained once on neighbouring
+pairs of channels and once on the channels themselves, and judged by its validation.
+
+The two that answer at once then get a stricter test. Each of five equal blocks of time is decoded, with no
+events, by a model that was trained on the rest of the recording and set its threshold there. A movement is
+caught by a detection within 0.5 s of its mark, and every other detection is false.
 """
 
 import logging
 import os
 import sys
+import time
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any, Self
 from unittest.mock import patch
@@ -19,6 +23,7 @@ import numpy as np
 from scipy.io import loadmat
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from bciloop.calibration.outcome import outcome
 from bciloop.calibration.training import decode_recording, train
 from bciloop.decode.estimator import Decoder
 from bciloop.decode.model import Model
@@ -32,6 +37,8 @@ from bciloop.study.recording import Recording
 BLOCKS = 5
 TOLERANCE = 0.5  # seconds
 LEAD_IN = 3.0  # seconds before a block that fill the first window; they are not trained on
+GRID = np.array([["FC3", "FCz", "FC4"], ["C3", "Cz", "C4"], ["P3", "Pz", "P4"]])
+BIPOLAR = [f"{first}-{second}" for line in (*GRID, *GRID.T) for first, second in pairwise(line)]
 OPTIONS: list[dict[str, Any]] = [
     {"false_per_minute": 0.5},
     {"false_per_minute": 1.0},
@@ -97,28 +104,47 @@ def detections(
     return np.array(times)
 
 
-def score(times: np.ndarray, recording: Recording, latency: float = 0.0) -> tuple[int, float]:
+def score(times: np.ndarray, recording: Recording) -> tuple[int, float]:
     """The movements caught, and the false detections for each minute outside their windows."""
     marks = np.array([event.onset for event in recording.events])
-    near = np.abs(times[:, None] - latency - marks) <= TOLERANCE
+    near = np.abs(times[:, None] - marks) <= TOLERANCE
     minutes = (recording.duration - 2 * TOLERANCE * len(marks)) / 60
     return int(near.any(axis=0).sum()), float(np.sum(~near.any(axis=1)) / minutes)
+
+
+def nested(name: str, recording: Recording) -> None:
+    models = held_out(name, recording)
+    for options in OPTIONS:
+        caught, false = score(detections(models, recording, **options), recording)
+        asked = " ".join(f"{key}={value}" for key, value in options.items())
+        print(f"{name}, {asked}: {caught} of 50 caught, {false:.2f} false a minute", flush=True)
+
+
+def validated(name: str, recording: Recording, montage: list[str]) -> None:
+    """One training's validation, and whether the final model fires as often on the signal that it learnt."""
+    decoding, start = MovementDecoding(name=name, montage=montage), time.process_time()
+    model = train(Protocol(name="benchmark", paradigm="cued", decoder=decoding), [recording])
+    seconds = time.process_time() - start
+    fired = decode_recording(model, replace(recording, events=[]), self_paced=True)
+    unseen = model.validation["self_paced"]
+    final = outcome(recording.events + fired)["self_paced"]
+    cells = ["{caught}, {false_per_minute:.1f}".format(**each) for each in (unseen, final)]
+    print(
+        f"{name}, {'bipolar' if montage else 'monopolar'} (caught, false a minute): held out {cells[0]}; "
+        f"final model {cells[1]}; trained in {seconds:.0f} s",
+        flush=True,
+    )
 
 
 def main(names: Sequence[str]) -> None:
     logging.disable(logging.WARNING)
     recording = dorsiflexions(Path(os.environ["BCILOOP_DATA"]))
     with patch.dict(DECODERS["movement"], baseline=BASELINE):
-        for name in names or [each for each in DECODERS["movement"] if not each.endswith("-search")]:
-            models = held_out(name, recording)
-            latency = models[0][0].settings["span"][1]
-            for options in OPTIONS:
-                times = detections(models, recording, **options)
-                line = "{} of 50 caught, {:.2f} false a minute".format(*score(times, recording))
-                if latency > TOLERANCE:
-                    late = "{} caught, {:.2f} false".format(*score(times, recording, latency))
-                    line += f"; within {TOLERANCE:g} s of its own latency of {latency:g} s: {late}"
-                print(f"{name}, {' '.join(f'{k}={v}' for k, v in options.items())}: {line}", flush=True)
+        names = names or list(DECODERS["movement"])
+        for montage, name in product((BIPOLAR, []), names):
+            validated(name, recording, montage)
+        for name in (each for each in names if each in ("auto", "baseline")):
+            nested(name, recording)
 
 
 if __name__ == "__main__":

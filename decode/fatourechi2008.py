@@ -19,6 +19,7 @@ from .stationary_wavelets import (
     n_levels,
     wavelet_filters,
 )
+from .strength import Strength
 from .subsets import Choices, evolve_choices
 from .svm import KernelSVM, inliers
 from .voting import PHENOMENA, RULES, agreement, kappa, lessons, majority, taught
@@ -76,6 +77,12 @@ class Fatourechi2008(Decoder):
             for index, (voter, own) in enumerate(zip(voters, _triples(genes), strict=True))
             if own[0]
         ]
+        heard = [
+            found[:, _columns(own)]
+            for voter, found, own in zip(voters, features, _triples(genes), strict=True)
+            if voter["phenomenon"] in RULES[self.rule_][0]
+        ]
+        self.strength_ = Strength().fit(np.hstack(heard), moving)
         names, chosen = self.channels or range(X.shape[1]), {name: {} for name in PHENOMENA}
         for phenomenon, row in ((voter["phenomenon"], voter["row"]) for voter in self.voters_):
             chosen[PHENOMENA[phenomenon]][str(names[row])] = wavelets[phenomenon, row]
@@ -83,19 +90,18 @@ class Fatourechi2008(Decoder):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        majorities = []
+        majorities, heard = [], [np.empty((len(X), 0))]
         for phenomenon, band in enumerate(self._bands):
             voters = [each for each in self.voters_ if each["phenomenon"] == phenomenon]
             scores = []
             if voters and phenomenon in RULES[self.rule_][0]:
                 signals = self._signals(X[:, [voter["row"] for voter in voters]], band)
                 for index, voter in enumerate(voters):
-                    features = (matches(signals[:, index], voter["filters"]) - voter["centre"]) * voter[
-                        "scale"
-                    ]
-                    scores.append(voter["svm"].decision_function(features[:, voter["columns"]]))
+                    found = matches(signals[:, index], voter["filters"])
+                    heard.append(((found - voter["centre"]) * voter["scale"])[:, voter["columns"]])
+                    scores.append(voter["svm"].decision_function(heard[-1]))
             majorities.append(majority(scores, len(X)))
-        return -agreement(majorities, self.rule_)
+        return -self.strength_.graded(agreement(majorities, self.rule_), np.hstack(heard))
 
     @property
     def _bands(self) -> tuple[tuple[float, float] | None, ...]:

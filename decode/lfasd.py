@@ -9,6 +9,7 @@ import numpy as np
 from .codebook import Codebook
 from .estimator import Decoder
 from .matched_filters import low_pass
+from .strength import Strength
 from .subsets import Choices, evolve_choices
 from .voting import lessons, taught
 
@@ -61,16 +62,19 @@ class LowFrequencySwitch(Decoder):
         self._learn(features(genes)[sample], moving[sample])
         self.level_ = _level(self._score(features(genes)[~moving]))
         self.delays_ = [_tuned(shape, genes[5 * row : 5 * row + 5]) for row, shape in enumerate(shapes)]
+        self.strength_ = Strength().fit(np.median(features(genes), axis=1), moving)
         self.notes_ = {"scale": float(np.exp(self.level_))}
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         slow = self._slow(X)
         found = [compound_feature(slow[:, row], **delays) for row, delays in enumerate(self.delays_)]
-        return self.level_ - self._score(np.stack(found, axis=-1))
+        features = np.stack(found, axis=-1)
+        return -self.strength_.graded(self._score(features) - self.level_, np.median(features, axis=1))
 
     def _slow(self, X: np.ndarray) -> np.ndarray:
-        slow = low_pass(X, self.sfreq)
+        """A drifting electrode leaves an offset after the high-pass, which would pass for energy."""
+        slow = low_pass(X - X.mean(axis=-1, keepdims=True), self.sfreq)
         return slow[..., np.arange(0, slow.shape[-1], self.sfreq / RATE).astype(int)]
 
     def _learn(self, features: np.ndarray, moving: np.ndarray) -> None:

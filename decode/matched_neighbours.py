@@ -8,6 +8,7 @@ import numpy as np
 from .codebook import Codebook
 from .estimator import Decoder
 from .matched_filters import MU, band_power, lagged, low_pass, standard_scale
+from .strength import Strength
 from .subsets import Choices, evolve_choices
 from .voting import RULES, agreement, hit_ratio, lessons, majority, taught
 
@@ -58,19 +59,22 @@ class MatchedNeighbours(Decoder):
             [Codebook(*best).fit(own[row, sample], moving[sample]) for row in rows]
             for own, rows in zip(features, self.rows_, strict=True)
         ]
+        heard = [features[each, self.rows_[each], :, 0].T for each in RULES[self.rule_][0]]
+        self.strength_ = Strength().fit(np.hstack(heard), moving)
         self.notes_ = {"rule": self.rule_, "vectors": best[0], "neighbours": best[1]}
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        majorities = []
+        majorities, heard = [], []
         for phenomenon, (band, rows) in enumerate(zip(BANDS, self.rows_, strict=True)):
             heights = self._heights(self._signals(X[:, rows], band), self.templates_[phenomenon][rows])
             features = (heights - self.centre_[phenomenon, rows]) * self.scale_[phenomenon, rows]
+            heard += [features] if phenomenon in RULES[self.rule_][0] else []
             books = enumerate(self.codebooks_[phenomenon])
             majorities.append(
                 majority([book.decision_function(features[:, [at]]) for at, book in books], len(X))
             )
-        return -agreement(majorities, self.rule_)
+        return -self.strength_.graded(agreement(majorities, self.rule_), np.hstack(heard))
 
     def _signals(self, X: np.ndarray, band: tuple[float, float] | None) -> np.ndarray:
         return low_pass(X if band is None else band_power(X, band, self.sfreq), self.sfreq)

@@ -8,6 +8,7 @@ from scipy.special import entr
 from .estimator import Decoder
 from .matched_filters import standard_scale
 from .stationary_wavelets import n_levels
+from .strength import Strength
 from .subsets import Choices, evolve_choices
 from .svm import KernelSVM
 from .voting import hit_ratio, lessons, taught
@@ -30,8 +31,10 @@ class WaveletSelection(Decoder):
         import pywt
 
         self.classes_, moving, folds = lessons(y, groups)
-        sample, unit = taught(moving, folds), np.eye(X.shape[-1])
-        self.basis_ = np.hstack(pywt.wavedec(unit, "rbio3.3", "symmetric", n_levels(self.sfreq))[:2])
+        sample = taught(moving, folds)
+        unit = np.eye(X.shape[-1]) - 1 / X.shape[-1]  # without the window's mean
+        basis = np.hstack(pywt.wavedec(unit, "rbio3.3", "symmetric", n_levels(self.sfreq))[:2])
+        self.basis_ = basis[:, np.abs(basis).max(axis=0) > 1e-9]  # a mirrored edge cancels some exactly
         features = (X @ self.basis_).reshape(len(X), -1)
         centre, scale = standard_scale(features[sample])
         features = (features - centre) * scale
@@ -54,13 +57,14 @@ class WaveletSelection(Decoder):
         self.columns_ = columns(evolve_choices(cost, [2] * count, [1] * count, budget=self.budget))
         self.centre_, self.scale_ = centre[self.columns_], scale[self.columns_]
         self.svm_ = svm(features[:, self.columns_], sample)
+        self.strength_ = Strength().fit(features[:, self.columns_], moving)
         self.notes_ = {"features": len(self.columns_)}
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        """Compressed, since a fifth power has long tails."""
         features = (X @ self.basis_).reshape(len(X), -1)[:, self.columns_]
-        return -np.arcsinh(self.svm_.decision_function((features - self.centre_) * self.scale_))
+        features = (features - self.centre_) * self.scale_
+        return -self.strength_.graded(self.svm_.decision_function(features), features)
 
 
 def mutual_information(feature: np.ndarray, moving: np.ndarray) -> float:

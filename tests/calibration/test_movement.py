@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pybv
@@ -19,10 +20,11 @@ from bciloop.protocols.events import Event, of_type
 from bciloop.protocols.movement import MovementDecoding
 from bciloop.protocols.settings import Protocol, RhythmDecoding
 from bciloop.study.channels import describe_channels
+from bciloop.study.reading import read_recording
 from bciloop.study.recording import Recording
 from bciloop.study.tables import write_events
 from benchmarks.movement import detections, dorsiflexions, held_out, score
-from tests.support import bciloop
+from tests.support import bciloop, refusal, sets
 
 SFREQ = 100.0
 NAMES = ["C3", "Cz", "C4"]
@@ -100,6 +102,24 @@ def test_noise_is_not_called_usable():
     assert train(DETECTOR, [moving(["movement"] * 10, size=0)]).validation["verdict"].startswith("Not usable")
 
 
+def test_windows_that_the_eyes_spoil_are_not_learnt_from(known):
+    """Whatever lies under the spans, the detector is the same."""
+    blinks = [
+        Event("BAD_eog", onset, 1.0) for onset in (known.events[3].onset - 1, known.events[8].onset + 1)
+    ]
+    spoilt = replace(known, data=known.data.copy(), events=known.events + blinks)
+    for blink in blinks:  # too fast to ring on in the filters
+        spoilt.data[:, round(blink.onset * SFREQ) :][:, :50] += 5e-4 * np.hanning(50) * np.cos(np.arange(50))
+    calm, marked, unmarked = (
+        train(DETECTOR, [replace(each, events=events)])
+        for each, events in ((known, spoilt.events), (spoilt, spoilt.events), (spoilt, known.events))
+    )
+    X = np.random.default_rng(0).normal(0, 1e-5, (20, 3, 120))
+    scores = [each.estimators["movement"].decision_function(X) for each in (calm, marked, unmarked)]
+    assert np.abs(scores[1] - scores[0]).max() < np.abs(scores[2] - scores[0]).max() / 20
+    assert marked.validation["artefacts"]["left_out"] == marked.validation["artefacts"]["spoilt"] > 2
+
+
 def test_too_few_movements():
     for protocol in (DETECTOR, SWITCH):
         with pytest.raises(UserError, match="at least 5 marked movements, and there are 3"):
@@ -145,6 +165,16 @@ def test_a_switch_from_another_program_s_files(kind, flags, tmp_path):
     assert Model.load(path).family == "movement"
     assert result["labels"] == ["foot"] * 3
     assert (result["self_paced"]["caught"], result["self_paced"]["false"]) == (3, 0)
+
+
+def test_switch_plays_its_own_movement_model_and_refuses_another_protocol_s(known, model, tmp_path):
+    model.save(tmp_path / "other")
+    train(SWITCH, [known]).save(tmp_path / "own")
+    play = ["play", "switch", "--simulate", "--fast", "--subject=01", "--study", tmp_path / "study"]
+    assert "was not trained for switch" in refusal(*play, "--model", tmp_path / "other")
+    result = bciloop(*play, "--model", tmp_path / "own", "--headless", *sets(play__duration=6))
+    meters = of_type(read_recording(Path(result["recording"])).events, "meter")
+    assert {each.items for each in meters} == {("movement", "rest")}
 
 
 def test_reports_on_training_and_on_play(known, model):

@@ -20,6 +20,7 @@ from bciloop.decode.stationary_wavelets import (
     matches,
     wavelet_filters,
 )
+from bciloop.decode.strength import Strength
 from bciloop.decode.subsets import evolve_choices
 from bciloop.decode.svm import KernelSVM, inliers
 from bciloop.decode.voting import RULES, agreement, hit_ratio, kappa, lessons, majority
@@ -197,3 +198,30 @@ def test_the_search_betters_the_quick_fit_and_shows_its_progress(capsys):
     assert Fatourechi2008(40, **FEW).fit(*lesson).notes_["kappa"] > quick.notes_["kappa"]
     out, err = capsys.readouterr()
     assert not out and "/40" in err
+
+
+@every_detector
+def test_an_offset_changes_nothing(detector):
+    X, y, groups = movement_windows(0)
+    fitted = detector.fresh().fit(X, y, groups)
+    np.testing.assert_allclose(fitted.decision_function(X + 1e-4), fitted.decision_function(X), atol=1e-6)
+
+
+def test_a_graded_vote_keeps_its_sign_and_has_the_scale_of_rest():
+    rng, moving = np.random.default_rng(0), np.arange(1000) < 100
+    X, votes = rng.standard_normal((1000, 3)) + np.outer(moving, [3, -1, 0]), rng.standard_normal(1000)
+    strength = Strength().fit(X * [1e-6, 1, 1e3] + 5, moving)
+    found = strength.decision_function(X * [1e-6, 1, 1e3] + 5)
+    assert [found[~moving].mean(), found[~moving].std()] == pytest.approx([0, 1], abs=1e-6)
+    assert found[moving].mean() == pytest.approx(np.sqrt(10), abs=0.3)
+    np.testing.assert_array_equal(strength.graded(votes, X) > 0, votes > 0)
+
+
+@pytest.mark.parametrize("detector", [Fatourechi2008(**FEW), MatchedNeighbours(10, (3,))])
+def test_a_clearer_movement_scores_higher_and_a_threshold_carries_over_to_another_fit(detector):
+    fits = [detector.fresh().fit(*movement_windows(seed, strength=0.3)) for seed in (0, 2)]
+    X, y, _ = movement_windows(1, 60, strength=0.3)
+    first, second = (-fit.decision_function(X[y == "movement"]) for fit in fits)
+    assert 0.25 < np.mean(second > np.median(first)) < 0.75
+    clearer = -fits[0].decision_function(movement_windows(1, 60, strength=0.5)[0][y == "movement"])
+    assert np.median(clearer) > 1.2 * np.median(first)
