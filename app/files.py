@@ -7,7 +7,6 @@ from typing import Any
 
 from ..calibration.movement_marks import as_responses
 from ..calibration.outcome import outcome
-from ..calibration.report import overview_report, run_report
 from ..calibration.training import decode_recording, train
 from ..decode.model import Model
 from ..protocols.atomic import write_whole
@@ -116,6 +115,8 @@ def export(study: Path, out: Path, **options: Any) -> dict[str, Any]:
 
 def report(study: Path, target: Path | None, subject: str | None, out: Path | None) -> dict[str, Any]:
     """On the run at `target`, or else on one person or the whole study."""
+    from ..calibration.report import overview_report  # slow to import, and `decode` needs none of it
+
     if out:
         check_output(out, "report")
     if target:
@@ -145,6 +146,8 @@ def _report_on(run: Run, out: Path | None) -> Path:
 
 
 def write_report(run: Run, recording: Recording, model: Model | None, out: Path | None = None) -> Path:
+    from ..calibration.report import run_report
+
     name = run.info["protocol"]["name"]  # as stored: the paradigm may be a plugin that is gone
     kind = "calibration" if run.info["mode"] == "calibrate" else "play"
     title = f"Subject {run.subject}: {name} {kind}, session {run.session}, run {run.number}"
