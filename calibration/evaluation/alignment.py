@@ -22,6 +22,8 @@ LEVEL = 1e-5  # volts, so that the aligned signal is of the size of EEG
 def listened_to(protocol: Protocol, names: Sequence[str]) -> list[str]:
     """The channels that training would choose. Aligning with the others would mix those in."""
     decoding = protocol.decoder
+    if decoding.montage:
+        return list(names)
     if decoding.channels:
         rows = find_channels(decoding.channels, [Channel(name) for name in names], "somebody's cap")
         return [names[row] for row in dict.fromkeys(rows)]

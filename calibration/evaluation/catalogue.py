@@ -18,6 +18,7 @@ from ...protocols.settings import Protocol
 from ...study.channels import Channel
 from ...study.recording import Recording
 from ..cutting import stretch_warnings, timed_trials, with_stretches
+from ..movement_marks import LATE, movements
 from ..self_paced import BRIEF, GRACE
 
 Reader = Callable[[Path], Recording]  # sent to the workers, so it must pickle
@@ -58,11 +59,26 @@ class Session:
 
 
 def is_switch(protocol: Protocol) -> bool:
-    return bool(getattr(protocol.decoder, "command", ""))
+    return protocol.decoder.family == "movement" or bool(getattr(protocol.decoder, "command", ""))
+
+
+def is_self_paced(protocol: Protocol) -> bool:
+    return protocol.decoder.family == "movement" or bool(protocol.decoder.options().get("self_paced"))
+
+
+def in_trials(recording: Recording, protocol: Protocol) -> Recording:
+    """Marked movements can be split as trials are, once each is a response in the middle of its own."""
+    if protocol.decoder.family != "movement":
+        return recording
+    events = [event for event in recording.events if event.trial_type not in ("trial", "response", "start")]
+    for number, mark in enumerate(movements([recording.events])[0], 1):
+        events.append(Event("trial", mark.onset - LATE, 2 * LATE, number, mark.label))
+        events.append(Event("response", mark.onset, trial=number, label=mark.label))
+    return replace(recording, events=sorted(events, key=lambda event: event.onset))
 
 
 def digest(recording: Recording) -> str:
-    channels = [(channel.name, channel.kind) for channel in recording.channels]
+    channels = [(channel.name, channel.kind, channel.bad) for channel in recording.channels]
     facts = [recording.sfreq, channels, [event.to_row() for event in recording.events]]
     content = hashlib.sha256(json.dumps(facts, default=str, sort_keys=True).encode())
     for row in recording.data:
@@ -71,7 +87,7 @@ def digest(recording: Recording) -> str:
 
 
 def survey(read: Reader, protocol: Protocol, file: File) -> Entry:
-    recording = read(file.path)
+    recording = in_trials(read(file.path), protocol)
     flashed = {flash.trial for flash in of_type(recording.events, "flash")}
     trials = [
         Event("trial", trial.onset, trial.duration, trial.trial, trial.label)

@@ -59,8 +59,8 @@ def _cut(
 
 
 def _beside(event: Event, trials: Collection[int | None], start: float, stop: float) -> Event | None:
-    """What is left of an event beside these trials: their flashes, cued blinks, pauses and bad spans."""
-    if event.trial_type == "flash":
+    """What is left of an event beside these trials: their stimuli and responses, blinks and breaks."""
+    if event.trial_type in ("flash", "response"):
         return event if event.trial in trials else None
     if event.end < start or event.onset >= stop or event.trial_type == PADDING:
         return None
@@ -68,4 +68,4 @@ def _beside(event: Event, trials: Collection[int | None], start: float, stop: fl
         if event.label in BLINKS and event.onset >= start:
             return event
         return None if event.label else Event(INTERRUPTED, event.onset, event.duration)
-    return event if event.trial_type.startswith(("BAD", "pause")) else None
+    return event if event.trial_type.startswith(("BAD", "pause", "break", "instruction")) else None

@@ -14,7 +14,7 @@ from tqdm import tqdm
 from ...protocols.atomic import write_whole
 from ...protocols.errors import UserError
 from ...protocols.settings import Protocol
-from .catalogue import Entry, File, Reader, by_person, natural, survey
+from .catalogue import Entry, File, Reader, by_person, is_self_paced, natural, survey
 from .scoring import Task, score
 from .splits import SCHEMES, People, Split, learning_curve
 from .workers import Map, Outcome
@@ -112,7 +112,7 @@ def _plan(
     protocol, tested = evaluation.protocols[0], set()
     schemes = [scheme for scheme in SCHEMES if scheme in asked or not asked]
     options = protocol.decoder.options()
-    if not (asked or options.get("self_paced") or options.get("stop", "never") != "never"):
+    if not (asked or is_self_paced(protocol) or options.get("stop", "never") != "never"):
         schemes.remove("pseudo-online")
         evaluation.leave_out(
             "pseudo-online",

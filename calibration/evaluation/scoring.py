@@ -15,10 +15,11 @@ from ...protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
 from ...protocols.plugins import version_of
 from ...protocols.settings import Protocol
 from ...study.recording import Recording
+from ..movement_marks import EARLY, LATE
 from ..self_paced import GRACE
 from ..training import decode_recording, train
 from .alignment import aligned, aligner, listened_to
-from .catalogue import Entry, Reader, digest, is_switch
+from .catalogue import Entry, Reader, digest, in_trials, is_self_paced, is_switch
 from .excerpts import for_testing, for_training
 from .splits import Part, Split, shared_channels
 
@@ -35,7 +36,7 @@ class Task:
 
     @property
     def self_paced(self) -> bool:
-        return self.online and bool(self.protocol.decoder.options().get("self_paced"))
+        return self.online and is_self_paced(self.protocol)
 
     def key(self) -> str:
         """Everything that the result depends on, and no name of a file."""
@@ -55,7 +56,7 @@ def score(read: Reader, task: Task) -> dict[str, Any]:
 
     @lru_cache(maxsize=1)
     def load(entry: Entry) -> Recording:
-        if digest(recording := read(entry.file.path)) != entry.digest:
+        if digest(recording := in_trials(read(entry.file.path), task.protocol)) != entry.digest:
             raise UserError(f"{entry.file.path} has changed since this began; run the command again.")
         return recording
 
@@ -102,11 +103,15 @@ def _test(task: Task, model: Model, unseen: Recording, result: dict[str, Any]) -
     if task.self_paced:
         decisions = [one for one in decisions if one.label not in BLINKS]
         blinks = [one for one in of_type(unseen.events, "trial") if one.label in BLINKS]
-        run = [*trials, *blinks, *of_type(unseen.events, INTERRUPTED), *decisions]
+        efforts = of_type(unseen.events, "response") if model.family == "movement" else trials
+        run = [*efforts, *blinks, *of_type(unseen.events, INTERRUPTED), *decisions]
         run.append(Event("stop", unseen.duration))
         result["runs"].append([replace(event, extra={}).to_row() for event in run])
     for trial in trials:
-        if task.self_paced:
+        if model.family == "movement":  # its mark is in the middle of the trial
+            trial = trial.at(trial.onset + LATE)
+            own = (one for one in decisions if -EARLY <= one.onset - trial.onset <= LATE)
+        elif task.self_paced:
             late = (GRACE, 0) if trial.label == IDLE else (0, GRACE)  # an effort's command may come after it
             own = (one for one in decisions if trial.onset + late[0] <= one.onset < trial.end + late[1])
         else:

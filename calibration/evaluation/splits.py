@@ -146,6 +146,8 @@ def _can_train(protocol: Protocol, trials: Trials) -> bool:
 
 
 def _check(protocol: Protocol, session: Session) -> None:
+    if protocol.decoder.family == "movement":
+        raise UserError("A movement detector decides no trials; use --scheme pseudo-online.")
     if _has_classes(protocol) and len(session.labels) == 1:
         remedy = "use --scheme pseudo-online" if is_switch(protocol) else "give trials of 2 classes or more"
         raise UserError(f"Every trial is of {session.labels[0]}, so none can be got wrong; {remedy}.")

@@ -16,7 +16,9 @@ from bciloop.calibration.evaluation.workers import workers
 from bciloop.calibration.report.evaluation import ABOUT, evaluation_report
 from bciloop.calibration.report.paired import mcnemar
 from bciloop.protocols.events import of_type
+from bciloop.protocols.movement import MovementDecoding
 from bciloop.protocols.settings import FlashDecoding, Protocol, RhythmDecoding
+from tests.calibration.test_movement import moving
 from tests.decode import flickering
 from tests.decode.imagining import HANDS, imagining
 from tests.decode.spelling import spelling
@@ -121,6 +123,14 @@ def test_a_switch_with_one_task_is_judged_by_its_commands(evaluate):
     assert (row["scheme"], row["self_paced"]["events"]) == ("pseudo-online", 4)
     assert row["self_paced"]["caught"] >= 3
     assert "Every trial is of feet" in evaluation_report(tables, "switch")
+
+
+def test_a_movement_detector_is_replayed_on_the_later_movements(evaluate):
+    protocol = Protocol(name="test", paradigm="movement", decoder=MovementDecoding())
+    tables = evaluate(protocol, {("1", None, 1): moving(["movement"] * 24)})
+    (row,) = tables.results
+    assert (row["scheme"], row["self_paced"]["events"]) == ("pseudo-online", 8)
+    assert row["self_paced"]["caught"] == sum(one["answer"] == "movement" for one in tables.trials) >= 6
 
 
 def test_one_long_trial_of_each_class_is_split_with_a_warning(evaluate):
