@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..protocols.atomic import write_whole
+from ..protocols.columns import COLUMNS
 from ..protocols.errors import UserError
 from ..protocols.events import GAP, Event
 from ..protocols.text import read_text
-from ..protocols.vocabulary import COLUMNS
 
 log = logging.getLogger(__name__)
 
@@ -30,11 +30,11 @@ FORMULA = re.compile(r"'* *(?:=\S|[-+=@].*\w\w ?[(|])")
 Row = dict[str, str]
 
 
-def write_events(path: Path, events: Iterable[Event]) -> None:
+def write_events(path: str | Path, events: Iterable[Event]) -> None:
     rows = [event.to_row() for event in events]
     for row in rows:
         row["onset"], row["duration"] = _seconds(row["onset"]), _seconds(row["duration"])
-    write_table(path, rows, event_columns(rows))
+    write_table(Path(path), rows, event_columns(rows))
 
 
 def event_columns(rows: Iterable[Mapping[str, Any]]) -> list[str]:
