@@ -7,10 +7,10 @@ from sklearn.pipeline import Pipeline, make_pipeline
 
 
 def tangent() -> Pipeline:
-    """For rhythms and flicker."""
+    """For rhythms."""
     return make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression())
 
 
 def xdawn() -> Pipeline:
-    """For flashes and movements."""
+    """For flashes."""
     return make_pipeline(XdawnCovariances(2, estimator="oas"), TangentSpace(), LogisticRegression())
