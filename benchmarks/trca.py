@@ -14,8 +14,9 @@ from scipy.signal import sosfilt
 
 from bciloop.decode.flicker_blend import FlickerBlend
 from bciloop.decode.signal import band_pass
-from bciloop.decode.trca import BANDS, RATE, TRCA
+from bciloop.decode.trca import RATE, TRCA
 
+BANDS = [(6.0, 90.0), (14.0, 90.0), (22.0, 90.0), (30.0, 90.0), (38.0, 90.0)]
 TARGETS, CHANNELS, BLOCKS = 40, 9, 4
 
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import linalg
 
+from .epochs import banded, class_means, decision_scores, several_classes
 from .estimator import Decoder
 from .tangent import matrix_function
 
@@ -17,7 +18,7 @@ METHODS = ("tangent", "csp")
 
 def covariances(X: np.ndarray) -> np.ndarray:
     """(n_windows, n_bands, n_channels, n_channels) of band-passed windows. 3-D windows are one band."""
-    X = X[:, None] if X.ndim == 3 else X
+    X = banded(X)
     return X @ X.mT / X.shape[-1]
 
 
@@ -43,7 +44,7 @@ def whitening(reference: np.ndarray) -> np.ndarray:
 
 def shrunk_lda(features: np.ndarray, index: np.ndarray, shrinkage: float) -> tuple[np.ndarray, np.ndarray]:
     """The weights and intercepts for equally likely classes, scaled to unit spread within a class."""
-    means = np.array([features[index == each].mean(axis=0) for each in range(index.max() + 1)])
+    means = class_means(features, index)
     noise, centre = features - means[index], means.mean(axis=0)
     scatter = noise.T @ noise
     scatter += (shrinkage * mean_variance(scatter) + 1e-12) * np.eye(len(scatter))
@@ -69,15 +70,13 @@ class FilterBank(Decoder):
         self.n_components = n_components
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        self.classes_, index = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise ValueError("This decoder needs two classes or more, and y holds one.")
+        self.classes_, index = several_classes(y)
         if not self.methods or set(self.methods) - set(METHODS):
             raise ValueError(f"methods is {self.methods!r}; choose from {METHODS}.")
         raw = covariances(X)
         whitener = whitening(robust_mean(raw))
         logs = matrix_function(whitener @ raw @ whitener + FLOOR * np.eye(raw.shape[-1]), np.log)
-        contrasts = np.array([logs[index == each].mean(axis=0) for each in range(len(self.classes_))])
+        contrasts = class_means(logs, index)
         contrasts -= contrasts.mean(axis=0)
 
         strength, axes = np.linalg.eigh(np.sum(contrasts @ contrasts, axis=0))
@@ -99,10 +98,10 @@ class FilterBank(Decoder):
         scores = self.intercept_
         for method, weights in self.coef_.items():
             scores = scores + self._features(X, method) @ weights
-        return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
+        return decision_scores(scores)
 
     def _features(self, X: np.ndarray, method: str) -> np.ndarray:
-        X = X[:, None] if X.ndim == 3 else X
+        X = banded(X)
         if method == "csp":
             sources = self.csp_filters_ @ X
             return np.log(np.vecdot(sources, sources) / X.shape[-1] + FLOOR).reshape(len(X), -1)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .bank import LOUD, covariances, mean_variance, whitening
+from .bank import LOUD, covariances, mean_variance, whitening, with_ridge
 from .windows import STEP
 
 MEMORY = (20.0, 90.0)  # seconds: what the calibration's mean counts for, and the most that is remembered
@@ -71,7 +71,7 @@ class Centre:
     def _update(self, held: int | None) -> None:
         recent, self._batch = covariances(np.array(self._batch)), []
         recent = np.mean(recent / np.maximum(mean_variance(recent) / LOUD, 1), axis=0)
-        colour = np.linalg.inv(self._whitener)
+        colour = with_ridge(self._mean) @ self._whitener  # the inverse of the whitener
         if held is not None:
             colour = colour @ self._unmark[held]
         self._seconds += BATCH * STEP

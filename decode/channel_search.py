@@ -10,6 +10,8 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
 
+from .epochs import class_means
+
 OVERLAP = 5  # windows that share a sample, and so count as one
 RIDGE = 1e-8  # of a feature's variance; lets bridged channels through
 
@@ -28,7 +30,7 @@ class Moments:
     def __init__(self, features: np.ndarray, y: np.ndarray, folds: np.ndarray) -> None:
         self.flat, self.order = features.reshape(len(y), -1), features.shape[2]
         self._y, self._folds, self._names = y, folds, np.unique(folds)
-        self._origins = np.array([self.flat[y == label].mean(axis=0) for label in range(y.max() + 1)])
+        self._origins = class_means(self.flat, y)
         self._counts = np.zeros((len(self._names), len(self._origins)))
         self._sums = np.empty((len(self._names), *self._origins.shape))
         self._products = np.empty((*self._sums.shape, self.flat.shape[1]))

@@ -30,7 +30,7 @@ def common_average(X: np.ndarray) -> np.ndarray:
     return X.mean(axis=-2, keepdims=True) * (X.shape[-2] > 1)
 
 
-def whitening(covariance: np.ndarray) -> np.ndarray:
+def sphering_matrix(covariance: np.ndarray) -> np.ndarray:
     """P with P C Pᵀ = I, having a row for each dimension that the signal really has."""
     power, axes = linalg.eigh(covariance)
     present = power > 1e-9 * power[-1]
@@ -55,10 +55,10 @@ def temporal_ica(X: np.ndarray, order: int = 2, max_steps: int = 200) -> np.ndar
     their tails are heavy or light (Lee, Girolami & Sejnowski 1999). Sources have unit variance.
     """
     covariance = np.tensordot(X, X, ([0, 2], [0, 2])) / (len(X) * X.shape[2])
-    sphering = whitening(covariance)
+    sphering = sphering_matrix(covariance)
     residuals = autoregression_residuals(sphering @ X, order)
     count = residuals.shape[1]
-    unmixing = whitening(residuals @ residuals.T / count)
+    unmixing = sphering_matrix(residuals @ residuals.T / count)
     for _ in range(max_steps):
         errors = unmixing @ residuals
         squashed = np.tanh(errors)
@@ -80,7 +80,7 @@ def one_versus_rest_csp(X: np.ndarray, y: np.ndarray, n_filters: int) -> np.ndar
     traces = np.trace(covariances, axis1=1, axis2=2)
     covariances /= np.where(traces > 0, traces, 1)[:, np.newaxis, np.newaxis]
     means = np.array([covariances[y == label].mean(axis=0) for label in np.unique(y)])
-    sphering = whitening(means.sum(axis=0))
+    sphering = sphering_matrix(means.sum(axis=0))
     axes = [linalg.eigh(sphering @ mean @ sphering.T)[1][:, ::-1][:, :n_filters] for mean in means]
     return np.hstack(axes).T @ sphering
 

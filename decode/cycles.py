@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import fft, ndimage, optimize
 
-from . import reconvolution
+from .epochs import class_means
+from .prewhitening import fit_whitener, thinned, thinning, whiten
+from .reconvolution import DELAY, RATE
 from .sinusoids import Targets
-from .templates import TINY, Matcher, centred, class_means, contrast, correlations, folded, scatter, unfolded
-from .whitening import fit_whitener, thinned, thinning, whiten
+from .templates import TINY, Matcher, centred, contrast, correlations, folded, scatter, unfolded
 
-BANDS, RATE, DELAY = reconvolution.BANDS, reconvolution.RATE, reconvolution.DELAY
 SHORTEST = 0.25  # seconds: of a cycle, and of the overlap from which it is found
 FINE = 8  # steps to a sample, in the search for a cycle or a shift
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..protocols.events import IDLE
 from .autoregression import burg, burg_orders, reflections, towards_rate
 from .channel_search import Cost, Moments, misfit, whitener
+from .epochs import decision_scores, first_band, several_classes
 from .estimator import Decoder
 
 RATE = 500.0  # Hz, at which orders are stated
@@ -42,9 +43,7 @@ class Faradji2019(Decoder):
 
     def fit(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None = None) -> Self:
         """`groups` holds each window's trial, which the search's validation keeps whole."""
-        self.classes_, index = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise ValueError("This decoder tells classes apart, and y holds only one.")
+        self.classes_, index = several_classes(y)
         X, rate = self._signals(X)
         order, top = (
             int(np.clip(round(each * rate / RATE), 1, X.shape[2] // 2))
@@ -83,10 +82,10 @@ class Faradji2019(Decoder):
         classes = zip(self.means_, self.whiteners_, strict=True)
         scores = np.transpose([misfit(features - mean, root) for mean, root in classes])
         scores /= -2 * features.shape[1]
-        return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
+        return decision_scores(scores)
 
     def _signals(self, X: np.ndarray) -> tuple[np.ndarray, float]:
-        return towards_rate(X[:, 0] if X.ndim == 4 else X, self.sfreq or X.shape[-1], RATE)
+        return towards_rate(first_band(X), self.sfreq or X.shape[-1], RATE)
 
     def _select(
         self, X: np.ndarray, y: np.ndarray, folds: np.ndarray, cost: Cost, order: int

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import linalg
 from sklearn.covariance import ledoit_wolf_shrinkage
 
+from .epochs import class_means, decision_scores, several_classes
 from .estimator import Decoder
 
 LEAST_SHRINKAGE = 0.01
@@ -21,9 +22,7 @@ class FisherBayes(Decoder):
     """
 
     def fit(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None = None) -> Self:
-        self.classes_, index = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise ValueError("This decoder needs two classes or more, and y holds one.")
+        self.classes_, index = several_classes(y)
         self.centre_, self.projection_ = discriminants(X, index)
         projected = (X - self.centre_) @ self.projection_
         unseen = projected.copy()
@@ -51,12 +50,7 @@ class FisherBayes(Decoder):
         offsets = (X - self.centre_) @ self.projection_ - self.means_[:, None]
         distances = np.sum((offsets @ self.whiteners_.mT) ** 2, axis=2).T
         scores = np.linalg.slogdet(self.whiteners_)[1] - distances / 2
-        return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
-
-
-def class_means(X: np.ndarray, index: np.ndarray) -> np.ndarray:
-    """(n_classes, n_features), where `index` numbers each row's class from 0."""
-    return np.array([X[index == label].mean(axis=0) for label in range(index.max() + 1)])
+        return decision_scores(scores)
 
 
 def discriminants(X: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,10 +8,11 @@ from scipy import optimize, special
 
 from ..protocols.events import IDLE
 from .cycles import CyclicTemplates
+from .epochs import banded
 from .estimator import Decoder
 from .harmonics import Harmonics, NarrowTangent, find_frequencies
 from .reconvolution import ReconvolutionCCA
-from .sinusoids import LATENCY, Detector, FilterBankCCA, Targets, banded, whitened
+from .sinusoids import LATENCY, Detector, FilterBankCCA, Targets, whitened
 from .trca import TRCA
 
 FOLDS = 5
@@ -169,9 +170,8 @@ class FlickerBlend(Decoder):
         scores = np.zeros((len(X), len(self.classes_), len(members)))
         for index, member in enumerate(members):
             if member is not None:
-                scores[:, np.searchsorted(self.classes_, member.classes_), index] = member.decision_function(
-                    X
-                )
+                columns = np.searchsorted(self.classes_, member.classes_)
+                scores[:, columns, index] = member.decision_function(X)
         return scores
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ..protocols.events import IDLE
+from .epochs import first_band
 from .estimator import Decoder
-from .sinusoids import LATENCY, TINY, TOP, Targets, banded, fourier
+from .sinusoids import LATENCY, TINY, TOP, Targets, fourier
 from .tangent import matrix_function
 
 NEIGHBOURHOOD = 1.5  # Hz over which background and response are taken to change little
@@ -49,7 +50,7 @@ def _flanks(frequencies: tuple[float, ...], harmonics: int, sfreq: float, n_time
 
 def find_frequencies(X: np.ndarray, y: np.ndarray, sfreq: float) -> dict[str, float]:
     """For each class but `rest`, the frequency at which its trials stand out most from the others."""
-    X = levelled(banded(X)[:, 0], channel_scale(banded(X)[:, 0]))
+    X = levelled(first_band(X), channel_scale(first_band(X)))
     n_bins = max(round(10 * sfreq), X.shape[2])
     step = sfreq / n_bins
     Z = np.asarray(fft.rfft(X, n_bins))[..., : int(min(TOP, 0.45 * sfreq) / step)].transpose(2, 1, 0)
@@ -97,8 +98,8 @@ class Harmonics(Decoder):
         labels = self.classes_[self.flickers_].tolist()
         self.frequencies_ = [float(known[label]["frequency"]) for label in labels]
         frequencies, orders = np.array(self.frequencies_), np.arange(1, self.harmonics + 1)
-        self.scale_ = channel_scale(banded(X)[:, 0])
-        X = levelled(banded(X)[:, 0], self.scale_)
+        self.scale_ = channel_scale(first_band(X))
+        X = levelled(first_band(X), self.scale_)
         X /= np.sqrt(np.maximum(X.var(axis=2).mean(axis=1), 1))[:, None, None]  # spoilt trials count less
         self.n_times_ = X.shape[2]
         shown = np.array([labels.index(label) if label in known else -1 for label in y.tolist()])
@@ -166,7 +167,7 @@ class Harmonics(Decoder):
         return ratio.reshape(expected.shape)
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        X = levelled(banded(X)[:, 0], self.scale_)
+        X = levelled(first_band(X), self.scale_)
         excess = np.maximum(np.einsum("ect,ect->ec", X, X) / X.shape[2] - BURST, 0)
         filters = np.tile(self.filters_, (len(X), 1, 1, 1))
         for trial in np.flatnonzero(excess.any(axis=1)):
@@ -203,7 +204,7 @@ class NarrowTangent(Decoder):
         from sklearn.linear_model import LogisticRegression
 
         self.frequencies_ = [float(each["frequency"]) for each in self.targets if each.get("frequency")]
-        self.scale_ = channel_scale(banded(X)[:, 0])
+        self.scale_ = channel_scale(first_band(X))
         covariances = self._covariances(X)
         sizes = np.trace(covariances, axis1=2, axis2=3)[..., None, None] + 1e-12
         reference = np.mean(covariances / sizes, axis=0) * np.median(sizes, axis=0)
@@ -223,7 +224,7 @@ class NarrowTangent(Decoder):
         return self._features(self._covariances(X)) @ self.coef_.T + self.intercept_
 
     def _covariances(self, X: np.ndarray) -> np.ndarray:
-        X = banded(X)[:, 0] * self.scale_[:, None]
+        X = first_band(X) * self.scale_[:, None]
         X = X - X.mean(axis=2, keepdims=True)
         around = np.add.outer(self.frequencies_, [-0.25, 0, 0.25]).ravel().tolist()
         Z = fourier(X, around, 2, self.sfreq).reshape(len(X), -1, 3, 2, X.shape[1]).swapaxes(2, 3)

@@ -5,8 +5,9 @@ from typing import Any, Self
 import numpy as np
 
 from .autoregression import adaptive, burg, least_squares, towards_rate
+from .epochs import first_band, several_classes
 from .estimator import Decoder
-from .lda import inverse_scale
+from .lda import PooledLDA, inverse_scale
 from .networks import Perceptron
 
 RATE = 250.0  # Hz, the paper's
@@ -36,9 +37,7 @@ class Huan2004(Decoder):
         self.sfreq = sfreq
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        self.classes_ = np.unique(y)
-        if len(self.classes_) < 2:
-            raise ValueError("This decoder tells classes apart, and y holds only one.")
+        self.classes_ = several_classes(y)[0]
         features = self.features(X)
         self.mean_, self.scale_ = features.mean(axis=0), inverse_scale(features.std(axis=0))
         self.classifier_ = (self.classifier or PooledLDA()).fresh()
@@ -50,31 +49,11 @@ class Huan2004(Decoder):
 
     def features(self, X: np.ndarray) -> np.ndarray:
         """(n_windows, n_features), by segment, then channel, then lag."""
-        X = towards_rate(X[:, 0] if X.ndim == 4 else X, self.sfreq, RATE)[0]
+        X = towards_rate(first_band(X), self.sfreq, RATE)[0]
         parts = range(1, SEGMENTS + 1) if self.segmented else [SEGMENTS]
         estimate = ESTIMATORS[self.method]
         segments = [X[..., : X.shape[2] * part // SEGMENTS] for part in parts]
         return np.hstack([estimate(segment, self.order).reshape(len(X), -1) for segment in segments])
-
-
-class PooledLDA(Decoder):
-    """LDA with equal priors on standardised features, shrunk (Ledoit–Wolf) if there are few windows."""
-
-    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        from sklearn.covariance import ledoit_wolf
-
-        self.classes_, index = np.unique(y, return_inverse=True)
-        means = np.array([X[index == label].mean(axis=0) for label in range(len(self.classes_))])
-        noise = X - means[index]
-        few = len(X) < 2 * X.shape[1]
-        covariance = ledoit_wolf(noise, assume_centered=True)[0] if few else noise.T @ noise / len(X)
-        self.coef_ = np.linalg.solve(covariance + 1e-10 * np.eye(X.shape[1]), means.T)
-        self.intercept_ = -np.sum(means.T * self.coef_, axis=0) / 2
-        return self
-
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        scores = X @ self.coef_ + self.intercept_
-        return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
 
 SETTINGS = {"bands": None, "rate": None, "window": 0.5, "stride": 0.5}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import signal, stats
 
-from .components import whitening
+from .components import sphering_matrix
 
 SAMPLES = 10_000  # FastICA sees at most about this many, evenly spread
 MOST_COMPONENTS = 24  # weaker principal axes pass untouched
@@ -49,7 +49,7 @@ def independent_components(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     windows, times = np.divmod(np.linspace(0, count - 1, min(count, SAMPLES)).astype(int), X.shape[2])
     samples = X[windows, :, times] - X[windows, :, times].mean(axis=0)
     covariance = samples.T @ samples / len(samples)
-    unmixing = whitening(covariance)[-MOST_COMPONENTS:]
+    unmixing = sphering_matrix(covariance)[-MOST_COMPONENTS:]
     if len(unmixing) > 1:
         with warnings.catch_warnings():
             # Gaussian sources have no best rotation to settle on; artefacts settle in the first few steps.

@@ -1,10 +1,11 @@
-"""Linear discriminants for evoked responses. Epochs are (n_epochs, n_channels, n_times), in any unit."""
+"""Linear discriminants. Epochs are (n_epochs, n_channels, n_times), in any unit."""
 
 from typing import Self
 
 import numpy as np
 from scipy import linalg
 
+from .epochs import class_means, decision_scores
 from .estimator import Decoder, two_classes
 
 
@@ -149,6 +150,25 @@ class ToeplitzLDA(Decoder):
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         return X.reshape(len(X), self.coef_.size) @ self.coef_.ravel() + self.intercept_
+
+
+class PooledLDA(Decoder):
+    """LDA with equal priors on standardised features, shrunk (Ledoit–Wolf) if there are few windows."""
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        from sklearn.covariance import ledoit_wolf
+
+        self.classes_, index = np.unique(y, return_inverse=True)
+        means = class_means(X, index)
+        noise = X - means[index]
+        few = len(X) < 2 * X.shape[1]
+        covariance = ledoit_wolf(noise, assume_centered=True)[0] if few else noise.T @ noise / len(X)
+        self.coef_ = np.linalg.solve(covariance + 1e-10 * np.eye(X.shape[1]), means.T)
+        self.intercept_ = -np.sum(means.T * self.coef_, axis=0) / 2
+        return self
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        return decision_scores(X @ self.coef_ + self.intercept_)
 
 
 def _solve(positive: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from .components import (
     one_versus_rest_csp,
     temporal_ica,
 )
+from .epochs import banded, several_classes
 from .estimator import Decoder
 from .lda import inverse_scale
 from .networks import LeastSquaresSVM, Perceptron, RadialBasisNetwork, SmallWorldNetwork
@@ -42,10 +43,8 @@ class Li2017(Decoder):
         self.n_filters = n_filters
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        X, y = _banded(X), np.asarray(y)
-        self.classes_ = np.unique(y)
-        if len(self.classes_) < 2:
-            raise ValueError("This decoder tells classes apart, and y holds only one.")
+        X, y = banded(X), np.asarray(y)
+        self.classes_ = several_classes(y)[0]
         self.r_squared_ = component_scores(X, y)
         best = np.argsort(-self.r_squared_, axis=None, kind="stable")[: self.n_components]
         self.bands_, self.channels_ = np.unravel_index(best, self.r_squared_.shape)
@@ -73,11 +72,7 @@ class Li2017(Decoder):
         return (X[:, self.bands_, self.channels_] - common_average(X)[:, self.bands_, 0]).astype(float)
 
     def _features(self, X: np.ndarray) -> np.ndarray:
-        return (log_variance_shares(self.filters_ @ self._components(_banded(X))) - self.mean_) * self.scale_
-
-
-def _banded(X: np.ndarray) -> np.ndarray:
-    return X[:, np.newaxis] if X.ndim == 3 else X
+        return (log_variance_shares(self.filters_ @ self._components(banded(X))) - self.mean_) * self.scale_
 
 
 # The estimators by their names in the table of decoders. All take the settings LI2017.

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from .epochs import first_band, several_classes
 from .estimator import Decoder
 from .features import FEATURES, POWERS, window_features
 from .fisher import FisherBayes
@@ -35,15 +36,13 @@ class Mobiny(Decoder):
 
     def fit(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None = None) -> Self:
         """`groups` numbers each window's trial, so that inner folds keep trials whole."""
-        X, groups = _broadband(X), None if groups is None else np.asarray(groups)
+        X, groups = first_band(X), None if groups is None else np.asarray(groups)
         names = [str(name) for name in (range(X.shape[1]) if self.channels is None else self.channels)]
         if self.selection not in SELECTIONS:
             raise ValueError(f"selection is {self.selection!r}; use one of {', '.join(SELECTIONS)}.")
         if len(names) != X.shape[1]:
             raise ValueError(f"channels has {len(names)} names, and the windows have {X.shape[1]} channels.")
-        self.classes_, index = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise ValueError("This decoder needs two classes or more, and y holds one.")
+        self.classes_, index = several_classes(y)
 
         cleaning, removed = ica_cleaning(X, self.sfreq, names)
         cleaning /= X.std() or 1
@@ -65,7 +64,7 @@ class Mobiny(Decoder):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        features = np.clip(self._features(self.cleaning_ @ _broadband(X)), *self.limits_)
+        features = np.clip(self._features(self.cleaning_ @ first_band(X)), *self.limits_)
         return self.classifier_.decision_function(features.reshape(len(X), -1))
 
     def _features(self, cleaned: np.ndarray) -> np.ndarray:
@@ -73,10 +72,6 @@ class Mobiny(Decoder):
         features = window_features(cleaned, self.sfreq)
         features[..., POWERS] = np.log(features[..., POWERS] + FLAT**2)
         return features
-
-
-def _broadband(X: np.ndarray) -> np.ndarray:
-    return np.asarray(X[:, 0] if X.ndim == 4 else X, float)
 
 
 def _limits(features: np.ndarray) -> np.ndarray:

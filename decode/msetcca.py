@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from .epochs import class_means
 from .sinusoids import LATENCY, Targets, band_weights, whitened
-from .templates import Matcher, class_means, contrast, scatter
+from .templates import Matcher, contrast, scatter
 
-BANDS = [(6.0, 45.0), (14.0, 45.0)]
 RATE = 125.0
 DELAY = LATENCY
 

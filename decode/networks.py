@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit, log_expit
 from sklearn.exceptions import ConvergenceWarning
 
+from .epochs import decision_scores
 from .estimator import Decoder
 
 
@@ -54,7 +55,7 @@ class SmallWorldNetwork(Decoder):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return _scores(log_expit(self._forward(X)[1]))
+        return decision_scores(log_expit(self._forward(X)[1]))
 
     def code(self, X: np.ndarray) -> np.ndarray:
         """Which outputs pass their threshold: (n_epochs, n_classes). Only a one-hot row names a class."""
@@ -129,7 +130,7 @@ class RadialBasisNetwork(Decoder):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return _scores(_gaussian(X, self.centres_) @ self.coef_.T + self.intercept_)
+        return decision_scores(_gaussian(X, self.centres_) @ self.coef_.T + self.intercept_)
 
 
 class Perceptron(Decoder):
@@ -184,14 +185,11 @@ class LeastSquaresSVM(Decoder):
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         margins = np.tensordot(_gaussian(X, self.support_), self.coef_, 1) + self.intercept_
         margins = margins - margins.transpose(0, 2, 1)
-        return _scores(margins.min(axis=2, where=~np.eye(len(self.classes_), dtype=bool), initial=np.inf))
+        return decision_scores(
+            margins.min(axis=2, where=~np.eye(len(self.classes_), dtype=bool), initial=np.inf)
+        )
 
 
 def _gaussian(X: np.ndarray, centres: np.ndarray) -> np.ndarray:
     """A kernel as wide as standardised features lie from their mean."""
     return np.exp(-cdist(X, centres, "sqeuclidean") / (2 * X.shape[1]))
-
-
-def _scores(by_class: np.ndarray) -> np.ndarray:
-    """As `decision_function` gives them: for two classes, one score in favour of the second."""
-    return by_class[:, 1] - by_class[:, 0] if by_class.shape[1] == 2 else by_class

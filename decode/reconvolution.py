@@ -10,9 +10,9 @@ from scipy import ndimage
 
 from ..protocols.errors import UserError
 from ..protocols.events import IDLE
+from .prewhitening import fit_whitener, thinned, thinning, whiten
 from .sinusoids import Targets
 from .templates import TINY, Matcher, centred, contrast, correlations, delayed, folded, scatter, unfolded
-from .whitening import fit_whitener, thinned, thinning, whiten
 
 BANDS = [(3.0, 55.0)]
 RATE = 120.0

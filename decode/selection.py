@@ -6,7 +6,8 @@ import numpy as np
 from scipy import linalg, special
 
 from ..protocols.settings import MONTAGE
-from .fisher import class_means, discriminants, trial_folds
+from .epochs import class_means
+from .fisher import discriminants, trial_folds
 from .subsets import Subset, evolve_subset
 
 PHYSIOLOGIC = ("F7", "F3", "Fz", "F4", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "Pz", "P4", "O1", "O2")

@@ -129,13 +129,13 @@ class History:
         """The signal at ascending `times`, as `interpolate` reads it; NaN where it is not held."""
         positions = times * self.sfreq - self._first
         first, stop = positions.searchsorted((0, self._filled - 1))
-        values = np.full((self._buffer.shape[1], len(times)), np.nan)
         before = (held := positions[first:stop]).astype(int)
         low, rise = self._buffer[before], self._buffer[before + 1]
         rise -= low
         rise *= (held - before)[:, None]
         rise += low
-        values[:, first:stop] = rise.T
+        values = np.empty((self._buffer.shape[1], len(times)))
+        values[:, :first], values[:, first:stop], values[:, stop:] = np.nan, rise.T, np.nan
         return values
 
 

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ..protocols.events import IDLE
+from .epochs import banded
 from .estimator import Decoder
 
 LATENCY = 0.14  # seconds by which the response lags the screen
@@ -18,10 +19,6 @@ PROBES = 12  # frequencies from which the background is judged, at least
 TINY = 1e-300
 
 Targets = Sequence[Mapping[str, Any]]
-
-
-def banded(X: np.ndarray) -> np.ndarray:
-    return X[:, None] if X.ndim == 3 else X
 
 
 def band_weights(n_bands: int) -> np.ndarray:

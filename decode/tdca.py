@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from . import trca
+from .epochs import class_means
 from .sinusoids import Targets, band_weights, projections
-from .templates import TINY, Matcher, centred, class_means, contrast, delayed, scatter
-from .trca import HARMONICS, frequencies_of, harmonic_part
-
-BANDS, RATE, DELAY = trca.BANDS, trca.RATE, trca.DELAY
+from .templates import TINY, Matcher, centred, contrast, delayed, scatter
+from .trca import DELAY, HARMONICS, RATE, frequencies_of, harmonic_part
 
 
 class TDCA(Matcher):

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import linalg
 
 from ..protocols.events import IDLE
+from .epochs import banded
 from .estimator import Decoder
-from .sinusoids import banded
 
 TINY = 1e-12  # beside channels of unit size
 
@@ -38,10 +38,6 @@ def delayed(X: np.ndarray, lags: Iterable[int]) -> np.ndarray:
     for index, lag in enumerate(lags):
         copies[..., index, :, lag:] = X[..., : max(n_times - lag, 0)]
     return copies.reshape(*X.shape[:-2], -1, n_times)
-
-
-def class_means(X: np.ndarray, shown: np.ndarray) -> np.ndarray:
-    return np.array([X[shown == index].mean(axis=0) for index in range(shown.max() + 1)])
 
 
 def _read(X: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from .epochs import class_means
 from .sinusoids import LATENCY, Targets, band_weights, waves
-from .templates import Matcher, class_means, contrast, correlations, scatter
+from .templates import Matcher, contrast, correlations, scatter
 
-BANDS = [(6.0, 90.0), (14.0, 90.0), (22.0, 90.0), (30.0, 90.0), (38.0, 90.0)]
 RATE = 250.0
 DELAY = LATENCY
 HARMONICS = 5

@@ -10,8 +10,9 @@ from scipy.spatial.distance import cdist
 
 from .components import one_versus_rest_csp
 from .dynamics import align, identify, martin_distances, observability, principal_axes, subspaces
+from .epochs import decision_scores, first_band, several_classes
 from .estimator import Decoder
-from .huan2004 import PooledLDA
+from .lda import PooledLDA
 from .low_rank import TINY, robust_coordinates, row_space, split
 
 BAND = (8.0, 30.0)  # Hz
@@ -34,7 +35,7 @@ class MartinLDS(Decoder):
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         n_states = self.subspaces_.shape[1]
-        own = subspaces(*identify(_signal(X), n_states), n_states + 1).astype(np.float32)
+        own = subspaces(*identify(first_band(X), n_states), n_states + 1).astype(np.float32)
         return _nearness(martin_distances(own, self.subspaces_), self.index_, self.n_neighbours)
 
 
@@ -59,7 +60,7 @@ class LowRankLDS(Decoder):
         return self
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        own = robust_coordinates(self._rows(_signal(X)), self.basis_)
+        own = robust_coordinates(self._rows(first_band(X)), self.basis_)
         return _nearness(cdist(own, self.coordinates_), self.index_, self.n_neighbours)
 
     def _rows(self, X: np.ndarray) -> np.ndarray:
@@ -93,7 +94,7 @@ class LowRankCSP(Decoder):
     def task_part(self, X: np.ndarray) -> np.ndarray:
         """Of the band's real and imaginary Fourier coefficients, which have the signal's covariance."""
         frequencies = np.fft.rfftfreq(X.shape[-1], 1 / self.sfreq)
-        spectra = np.fft.rfft(_signal(X))[..., (frequencies >= BAND[0]) & (frequencies <= BAND[1])]
+        spectra = np.fft.rfft(first_band(X))[..., (frequencies >= BAND[0]) & (frequencies <= BAND[1])]
         beta = self.beta if X.shape[-2] > 1 else None  # a lone channel would be all resting part
         return np.array([split(np.hstack([each.real, each.imag]), self.alpha, beta)[0] for each in spectra])
 
@@ -136,20 +137,15 @@ class DelayedCSP(Decoder):
         return max(self.delays, key=accuracy)
 
     def _doubled(self, X: np.ndarray) -> np.ndarray:
-        X = _signal(X)
+        X = first_band(X)
         return np.concatenate([X[..., self.delay_ :], X[..., : -self.delay_]], axis=1) if self.delay_ else X
 
     def _features(self, doubled: np.ndarray) -> np.ndarray:
         return np.log(np.mean((self.filters_ @ doubled) ** 2, axis=-1) + TINY)
 
 
-def _signal(X: np.ndarray) -> np.ndarray:
-    return np.asarray(X[:, 0] if X.ndim == 4 else X, float)
-
-
 def _classes(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    if len(classes := np.unique(y)) < 2:
-        raise ValueError("This decoder tells classes apart, and y holds only one.")
+    classes = several_classes(y)[0]
     if not np.ptp(X, axis=-1).any():
         raise ValueError("The channels in X are flat.")
     return classes
@@ -164,7 +160,7 @@ def _thinned(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.n
     members = [np.flatnonzero(np.asarray(y) == label) for label in classes]
     count = min(max(MOST_KEPT // len(classes), 1), *map(len, members))
     kept = np.concatenate([own[np.arange(count) * len(own) // count] for own in members])
-    return classes, _signal(X[kept]), np.repeat(np.arange(len(classes)), count)
+    return classes, first_band(X[kept]), np.repeat(np.arange(len(classes)), count)
 
 
 def _nearness(distances: np.ndarray, index: np.ndarray, n_neighbours: int) -> np.ndarray:
@@ -173,7 +169,7 @@ def _nearness(distances: np.ndarray, index: np.ndarray, n_neighbours: int) -> np
     by_class = [np.sort(distances[:, index == each]) for each in range(index.max() + 1)]
     scores = -np.stack([own[:, :n_neighbours].mean(axis=1) for own in by_class], axis=1)
     scores -= scores.mean(axis=1, keepdims=True)
-    return scores[:, 1] - scores[:, 0] if len(by_class) == 2 else scores
+    return decision_scores(scores)
 
 
 SETTINGS = {"bands": [BAND], "design": "butter", "order": 4, "window": 2.5, "stride": 0.5, "rate": RATE}

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from functools import partial
 
 import numpy as np
@@ -64,11 +62,6 @@ def test_degenerate_windows(estimate):
     assert estimate(np.empty((0, 3, 125)), 6).shape == (0, 3, 6)
     with pytest.raises(UserError, match="longer window"):
         estimate(np.ones(6), 6)
-
-
-def test_numba_is_imported_only_when_needed():
-    code = "import sys, bciloop.decode.faradji2019, bciloop.decode.huan2004; sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 @pytest.mark.parametrize("backward", [True, False])

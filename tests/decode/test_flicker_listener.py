@@ -6,7 +6,9 @@ import pytest
 
 from bciloop.calibration.flicker import untrained_model
 from bciloop.calibration.training import decode_recording
+from bciloop.decode.flicker import FlickerListener
 from bciloop.decode.table import listener_for
+from bciloop.decode.windows import STEP
 from bciloop.protocols import UserError
 from bciloop.protocols.events import Event, end_of
 from tests.decode.flickering import CHANNELS, CODES, PAD, accuracy, flicker, protocol, trained
@@ -95,6 +97,21 @@ def test_self_paced_commands_follow_the_gaze_and_spare_rest(which, request):
         heard = {each.label for each in commands if trial.onset + 1 < each.onset < trial.end + 0.5}
         assert heard == {trial.label} - {"rest"}
     assert not decode_recording(model, flicker(3, repeats=3, gain=0), self_paced=True)
+
+
+def test_skipping_windows_gives_the_commands_that_scoring_all_of_them_would(untrained):
+    recording = flicker(2, repeats=3, rest=True, gain=0.5, seconds=3)
+    model = replace(untrained, options={**untrained.options, "self_paced": True})
+    thorough, latest, expected = FlickerListener(untrained, recording.sfreq), [], []
+    cuts = np.arange(3, recording.data.shape[1], STEP * recording.sfreq).astype(int)
+    for step, chunk in enumerate(np.split(recording.data, cuts, axis=1)[:-1]):
+        thorough.push(chunk)
+        latest = [*latest[-2:], thorough._proposal(step)]
+        if all(latest) and len({each.label for each in latest}) == 1:
+            thorough._listening_from = latest[-1].onset
+            expected.append(latest[-1])
+    assert len(expected) > 5
+    assert FlickerListener(model, recording.sfreq).push(recording.data[:, : cuts[-1]]) == expected
 
 
 def test_codes_cannot_be_self_paced():

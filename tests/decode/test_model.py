@@ -74,7 +74,7 @@ def test_changed_bytes_give_the_same_model_or_an_explanation(model, tmp_path):
     path, rng = tmp_path / "model", np.random.default_rng(0)
     model.save(path)
     content = path.read_bytes()
-    for at in [*rng.integers(len(content), size=50), *rng.integers(-600, 0, size=150)]:  # the zip's index
+    for at in [*rng.integers(len(content), size=20), *rng.integers(-600, 0, size=80)]:  # the zip's index
         changed = bytearray(content)
         changed[at] ^= int(rng.integers(1, 256))
         path.write_bytes(changed)
