@@ -35,22 +35,28 @@ def lagged_covariances(noise: np.ndarray) -> np.ndarray:
     Dividing by n_times at every lag tapers the long lags, and keeps the block-Toeplitz matrix positive.
     """
     n_epochs, _, n_times = noise.shape
-    spectra = np.ascontiguousarray(np.fft.rfft(noise, 2 * n_times).T)
-    cross_spectra = np.array([spectrum @ spectrum.conj().T for spectrum in spectra])
+    blocks = (np.ascontiguousarray(np.fft.rfft(block, 2 * n_times).T) for block in _blocks(noise))
+    cross_spectra = np.asarray(sum(spectra @ spectra.conj().swapaxes(1, 2) for spectra in blocks))
     return np.fft.irfft(cross_spectra, axis=0)[:n_times] / (n_epochs * n_times)
+
+
+def _blocks(X: np.ndarray) -> list[np.ndarray]:
+    """A few epochs at a time stay in the cache, and need no fresh memory."""
+    return np.array_split(X, len(X) // 64 + 1)
 
 
 def block_toeplitz(lags: np.ndarray) -> np.ndarray:
     """The covariance of an epoch flattened time by time, from its `lagged_covariances`."""
     n_times, n_channels, _ = lags.shape
     both_ways = np.concatenate([lags[:0:-1].transpose(0, 2, 1), lags])
-    blocks = both_ways[np.subtract.outer(np.arange(n_times), np.arange(n_times)) + n_times - 1]
-    return blocks.transpose(0, 2, 1, 3).reshape(n_times * n_channels, -1)
+    blocks = np.lib.stride_tricks.sliding_window_view(both_ways, n_times, axis=0)[..., ::-1]
+    return blocks.swapaxes(2, 3).copy().reshape(n_times * n_channels, -1)
 
 
 def spatial_covariance(X: np.ndarray) -> np.ndarray:
     """The mean of x(t) x(t)ᵀ over epochs and times: (n_channels, n_channels)."""
-    return sum((epoch @ epoch.T for epoch in X), np.zeros((X.shape[1],) * 2)) / (len(X) * X.shape[2])
+    signals = (block.swapaxes(0, 1).reshape(X.shape[1], -1) for block in _blocks(X))
+    return sum((each @ each.T for each in signals), np.zeros((X.shape[1],) * 2)) / (len(X) * X.shape[2])
 
 
 def principal_filters(spatial: np.ndarray, n_components: int) -> np.ndarray:
@@ -64,7 +70,8 @@ def epoch_weights(X: np.ndarray, spatial: np.ndarray) -> np.ndarray:
 
     A floor on the power keeps a stretch of flat signal from taking all the weight.
     """
-    power = np.mean((np.linalg.inv(np.linalg.cholesky(spatial)) @ X) ** 2, axis=(1, 2))
+    whitener = np.linalg.inv(np.linalg.cholesky(spatial))
+    power = np.concatenate([np.mean((whitener @ block) ** 2, axis=(1, 2)) for block in _blocks(X)])
     weights = 1 / np.maximum(power, max(0.75 * float(np.median(power)), 1e-12))
     return weights / weights.mean()
 
@@ -82,8 +89,10 @@ def denoise_response(
     nearness = np.exp(-0.5 * (np.subtract.outer(np.arange(n_times), np.arange(n_times)) / smoothness) ** 2)
     strength = nearness @ np.sum(response * _solve(spatial, response), axis=0) / nearness.sum(axis=1)
     envelope = np.sqrt(strength / max(strength.mean(), 1e-12))
-    prior = np.kron(np.outer(envelope, envelope) * nearness, response @ response.T / n_times)
-    return (prior @ _solve(prior + error, response.T.ravel())).reshape(n_times, n_channels).T
+    in_time, in_space = np.outer(envelope, envelope) * nearness, response @ response.T / n_times
+    total = np.kron(in_time, in_space)
+    total += error
+    return in_space @ _solve(total, response.T.ravel(), spend=True).reshape(n_times, n_channels).T @ in_time
 
 
 def inverse_scale(spread: np.ndarray) -> np.ndarray:
@@ -130,21 +139,24 @@ class ToeplitzLDA(Decoder):
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         self.classes_, second = two_classes(y)
-        centred = X - X.mean(axis=0)
-        filters = principal_filters(spatial_covariance(centred), self.n_components)
-        scaled, ridge = filters @ centred, self.ridge * X.shape[1] * np.eye(len(filters))
+        scaled = X - X.mean(axis=0)
+        filters = principal_filters(spatial_covariance(scaled), self.n_components)
+        scaled, ridge = filters @ scaled, self.ridge * X.shape[1] * np.eye(len(filters))
         spatial = spatial_covariance(scaled) + ridge
         trust = epoch_weights(scaled, spatial)
-        means = np.array(
-            [np.average(scaled[rows], axis=0, weights=trust[rows]) for rows in (~second, second)]
-        )
-        lags = lagged_covariances((scaled - means[second.astype(int)]) * np.sqrt(trust)[:, None, None])
+        shares = trust * np.array([~second, second])
+        means = np.tensordot(shares / shares.sum(axis=1, keepdims=True), scaled, 1)
+        for rows, mean in zip((~second, second), means, strict=True):
+            np.subtract(scaled, mean, out=scaled, where=rows[:, None, None])
+        scaled *= np.sqrt(trust)[:, None, None]
+        lags = lagged_covariances(scaled)
         lags[0] += ridge
         covariance, response = block_toeplitz(lags), means[1] - means[0]
         if self.smoothness is not None:
             error = covariance * (1 / trust[second].sum() + 1 / trust[~second].sum())
             response = denoise_response(response, error, spatial, self.smoothness)
-        self.coef_ = filters.T @ _solve(covariance, response.T.ravel()).reshape(-1, len(filters)).T
+        weights = _solve(covariance, response.T.ravel(), spend=True)
+        self.coef_ = filters.T @ weights.reshape(-1, len(filters)).T
         self.intercept_ = _midway(np.tensordot(X, self.coef_), second)
         return self
 
@@ -171,8 +183,10 @@ class PooledLDA(Decoder):
         return decision_scores(X @ self.coef_ + self.intercept_)
 
 
-def _solve(positive: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return linalg.cho_solve(linalg.cho_factor(positive.T, lower=True, check_finite=False), right)
+def _solve(positive: np.ndarray, right: np.ndarray, *, spend: bool = False) -> np.ndarray:
+    """With `spend`, the matrix is overwritten."""
+    factor = linalg.cho_factor(positive.T, lower=True, overwrite_a=spend, check_finite=False)
+    return linalg.cho_solve(factor, right, check_finite=False)
 
 
 def _midway(scores: np.ndarray, second: np.ndarray) -> float:
