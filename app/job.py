@@ -81,4 +81,5 @@ class Job:
         protocol = restore_protocol(self.protocol)
         options = {"options": json.dumps(protocol.decoder.options())} if self.model else {}
         classes = {"classes": " ".join(self.classes)} if self.classes else {}
-        return {"protocol": protocol.name, "mode": self.mode, "seed": self.seed, **options, **classes}
+        names = {"protocol": protocol.name, "paradigm": protocol.paradigm}
+        return {**names, "mode": self.mode, "seed": self.seed, **options, **classes}
