@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from ..calibration.parts import joined, whole_trials
+from ..calibration.parts import joined, parts_of, whole_trials
 from ..calibration.training import provenance, train
 from ..decode.model import Model
 from ..paradigms import rules_class
@@ -36,12 +36,6 @@ def planned_trials(protocol: Protocol) -> int:
 
 def count_trials(recordings: Sequence[Recording]) -> int:
     return sum(len(of_type(recording.events, "trial")) for recording in recordings)
-
-
-def parts_of(run: Run) -> list[Run]:
-    """The runs that this one went on from, and itself."""
-    earlier = (Run.holding(run.folder.with_name(name) / "run.json") for name in run.info.get("continues", ()))
-    return [*(each for each in earlier if each and each.recording.exists()), run]
 
 
 def read_parts(runs: Sequence[Run]) -> list[Recording]:
