@@ -107,8 +107,8 @@ CASES: dict[str, tuple[str, dict[str, Any], Callable[[visual.Window], Draw]]] = 
         {"timing.search": 0.2, "flicker.style": "checkerboard"},
         elements,
     ),
-    "tetris, full well": ("tetris", {"game.fall": 0.05, "game.assist": "off"}, boxes),
-    "li2017, full well": ("li2017", {"game.fall": 0.05}, boxes),
+    "tetris, full well": ("tetris", {"game.speed": 0.05, "game.assist": "off"}, boxes),
+    "li2017, full well": ("li2017", {"game.speed": 0.05}, boxes),
 }
 
 

@@ -52,7 +52,7 @@ def lexicon(language: str, symbols: str, space: str) -> Lexicon:
             counts[written + space] += count
     if counts.total() < sum(count for _, count in listed) / 100:
         raise UserError(
-            f'The grid can write hardly a word of the language "{language}"; put its letters in grid.rows, '
+            f'The grid can write hardly a word of the language "{language}"; put its letters in keys.rows, '
             'or set writing.language to another or to "".'
         )
     return Lexicon(counts)

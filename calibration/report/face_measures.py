@@ -62,7 +62,7 @@ class Measures:
 def pattern_of(run: Run) -> str | None:
     """Which of the paper's patterns a run showed, whatever its protocol is called."""
     protocol = run.info["protocol"]
-    if protocol.get("paradigm") != "speller" or protocol.get("grid", {}).get("groups") != "cheng":
+    if protocol.get("paradigm") != "speller" or protocol.get("keys", {}).get("groups") != "cheng":
         return None
     style = protocol.get("flash", {}).get("style")
     return style if style in PATTERNS and not run.info.get("check") else None

@@ -184,6 +184,18 @@ class CuedProtocol(Protocol):
         return self
 
 
+class Keys(Section):
+    rows: list[Label] = Field(default=["_EANDF", "<OSLMB", "TIHUPV", "RCGYKX", "WJQZ.?"])
+    """Of the scanning keyboard, common letters first. _ is the space, and < deletes."""
+
+
+class Timing(Section):
+    search: PositiveSeconds = 3.0
+    """In Morse and the menu: seconds to find the right card before each trial."""
+    feedback: PositiveSeconds = 1.0
+    """Seconds that a decision is shown. The keyboard ignores the switch for as long."""
+
+
 class Play(Section):
     feedback: str = "bar"
     """The "bar" after each cue, "morse", a "menu", "auto" (Morse for two tasks, else the menu), or the
@@ -193,14 +205,10 @@ class Play(Section):
     blocks: Count = 2
     rest: Seconds = 15.0
     """Seconds between blocks."""
-    result: PositiveSeconds = 1.0
-    """Seconds that a trial's decision is shown. The keyboard ignores the switch for as long."""
     duration: Annotated[float, Field(ge=1, le=7200)] = 120.0
     """Seconds of the Screen Game; the most for the keyboard, Morse and the menu."""
     text: str = "HI"
     """What to copy with the keyboard or Morse; empty to write freely."""
-    keys: list[Label] = Field(default=["_EANDF", "<OSLMB", "TIHUPV", "RCGYKX", "WJQZ.?"])
-    """The keyboard's rows, common letters first. _ is the space, and < deletes."""
     scan: Annotated[float, Field(ge=0.5, le=60)] = 4.0
     """Seconds for which a row or key of the keyboard is lit."""
     items: list[Words] = Field(
@@ -219,10 +227,8 @@ class Play(Section):
         ]
     )
     """The menu, to which Undo is added."""
-    goal: list[Words] = Field(default=["Water", "Music", "Yes"])
+    goals: list[Words] = Field(default=["Water", "Music", "Yes"])
     """The items to copy from the menu; empty to choose freely."""
-    look: PositiveSeconds = 3.0
-    """In Morse and the menu: seconds to find the right card before each trial."""
     confidence: Share = 0.9
     """In Morse and the menu: a choice is asked again until the decoder is this sure."""
     tries: Annotated[int, Field(ge=1, le=20)] = 3
@@ -230,28 +236,21 @@ class Play(Section):
 
     @model_validator(mode="after")
     def _check_copy_task(self) -> Self:
-        if self.feedback == "keyboard":
-            keys = "".join(self.keys)
-            if len(set(keys)) < len(keys) or DELETE not in keys or keys != keys.upper():
-                raise ValueError(
-                    f"play.keys cannot be used; give each key once, in capitals, and include {DELETE}."
-                )
-            self._check_text(keys, "the keyboard")
         if self.feedback in ("morse", "auto"):
-            self._check_text("".join(CODES), "Morse")
+            self.check_text("".join(CODES), "Morse")
         if self.feedback in ("menu", "auto"):
             if not 2 <= len(set(self.items) - {DELETE}) == len(self.items) <= MOST_ITEMS:
                 raise ValueError(
                     f"play.items cannot be used; give 2 to {MOST_ITEMS} different items, without {DELETE}."
                 )
-            for item in self.goal:
+            for item in self.goals:
                 if item not in self.items:
                     raise ValueError(
-                        f"play.goal holds {item!r}, which is not in play.items; {suggest(item, self.items)}"
+                        f"play.goals holds {item!r}, which is not in play.items; {suggest(item, self.items)}"
                     )
         return self
 
-    def _check_text(self, symbols: str, speller: str) -> None:
+    def check_text(self, symbols: str, speller: str) -> None:
         for symbol in symbols_of(self.text):
             if symbol == DELETE or symbol not in symbols:
                 raise ValueError(f"play.text holds {symbol!r}, which {speller} cannot write; leave it out.")
@@ -259,6 +258,8 @@ class Play(Section):
 
 class Settings(CuedProtocol):
     play: Play = Play()
+    keys: Keys = Keys()
+    timing: Timing = Timing()
 
     def stimuli(self, mode: str) -> dict[str, Stimulus]:
         with_bar = mode == "play" and self.play.feedback == "bar"
@@ -274,4 +275,11 @@ class Settings(CuedProtocol):
                 f"The feedback {name!r} is {'self-paced' if self_paced else 'cued'}; "
                 f"set decoder.self_paced to {str(self_paced).lower()}."
             )
+        if name == "keyboard":
+            keys = "".join(self.keys.rows)
+            if len(set(keys)) < len(keys) or DELETE not in keys or keys != keys.upper():
+                raise ValueError(
+                    f"keys.rows cannot be used; give each key once, in capitals, and include {DELETE}."
+                )
+            self.play.check_text(keys, "the keyboard")
         return self

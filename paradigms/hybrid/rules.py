@@ -54,8 +54,8 @@ class HybridRules(Rules[Settings]):
         self._answer = None
         if timing.blank:
             yield from self.hold(view, timing.blank)
-        if timing.cross:
-            yield from self.hold(replace(view, cross=True), timing.cross)
+        if timing.fixation:
+            yield from self.hold(replace(view, cross=True), timing.fixation)
         view, start = replace(view, task=label), self.frame.time
         self.emit(Event("cue", trial=self.next_trial, label=label))
         trial = self.begin_trial(label, TASKS, timing.task, block=block, round_length=len(BUTTONS))
@@ -75,7 +75,8 @@ class HybridRules(Rules[Settings]):
 
     def _flash_order(self) -> list[int]:
         order: list[int] = []
-        while len(order) < self.protocol.flash.rounds * len(BUTTONS):
+        plan = self.protocol.play if self.mode == "play" else self.protocol.calibration
+        while len(order) < plan.rounds * len(BUTTONS):
             shuffled = self.rng.permutation(len(BUTTONS)).tolist()
             if shuffled[:1] != order[-1:]:  # a button that flashed twice running would look like one flash
                 order += shuffled

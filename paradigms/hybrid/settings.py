@@ -23,13 +23,11 @@ class Flash(Flashing):
     """Seconds that a flash is on."""
     interval: Annotated[float, Field(ge=0.05, le=2)] = 0.12
     """Seconds from one flash's onset to the next."""
-    rounds: Count = 4
-    """In each trial. A round flashes each of the eight buttons once."""
 
 
 class Timing(Section):
     blank: Seconds = 2.25
-    cross: Seconds = 1.75
+    fixation: Seconds = 1.75
     task: Annotated[float, Field(ge=0.5, le=20)] = 4.0
     """Seconds of the arrow, during which the buttons flash."""
     rest: PositiveSeconds = 4.0
@@ -41,6 +39,8 @@ class Plan(Section):
     blocks: Count = 5
     repeats: Count = 10
     """Trials of each task in a block."""
+    rounds: Count = 4
+    """In each trial. A round flashes each of the eight buttons once."""
     rest: Seconds = 20.0
     """Seconds between blocks."""
 
@@ -54,9 +54,10 @@ class Settings(Protocol):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (flashing := self.flash.rounds * len(BUTTONS) * self.flash.interval) > self.timing.task + 1e-9:
-            raise ValueError(
-                f"The flashes take {flashing:g} s, which outlasts the arrow; raise timing.task or lower "
-                "flash.rounds."
-            )
+        for name, plan in (("calibration", self.calibration), ("play", self.play)):
+            if (flashing := plan.rounds * len(BUTTONS) * self.flash.interval) > self.timing.task + 1e-9:
+                raise ValueError(
+                    f"The flashes take {flashing:g} s, which outlasts the arrow; raise timing.task or lower "
+                    f"{name}.rounds."
+                )
         return self

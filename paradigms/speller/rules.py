@@ -21,15 +21,15 @@ class SpellerRules(FlashRules[Settings]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        grid = self.protocol.grid
+        keys = self.protocol.keys
         self.free = self.mode == "play" and not self.protocol.play.text
         self.view = View(self.protocol.labels(free=self.free), typed="" if self.mode == "play" else None)
-        self._shape = len(self.view.labels) // len(grid.rows[0]), len(grid.rows[0])
-        spread = grid.groups == "spread"  # then the groups change, and these only count a round's flashes
+        self._shape = len(self.view.labels) // len(keys.rows[0]), len(keys.rows[0])
+        spread = keys.groups == "spread"  # then the groups change, and these only count a round's flashes
         self.groups = (
             next(flash_rounds("spread", *self._shape, np.random.default_rng(0)))
             if spread
-            else flash_groups(grid.groups, *self._shape)
+            else flash_groups(keys.groups, *self._shape)
         )
         if self.mode == "play" and (self.protocol.writing.language or self.protocol.writing.abstain):
             self._writer = Writer(self.protocol, free=self.free)
@@ -91,7 +91,7 @@ class SpellerRules(FlashRules[Settings]):
         return writer.columns(typed), self._in_use(range(len(self.view.labels)))
 
     def _rounds(self) -> Iterator[list[Group]]:
-        if self.protocol.grid.groups == "spread":
+        if self.protocol.keys.groups == "spread":
             return flash_rounds("spread", *self._shape, self.rng)
         return shuffled_rounds(self.groups, self.rng)
 

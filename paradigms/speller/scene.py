@@ -22,9 +22,9 @@ GRID_Y, GRID_WIDTH, GRID_HEIGHT = -0.062, 1.28, 0.8
 
 class Scene:
     def __init__(self, window: visual.Window, protocol: Settings) -> None:
-        self._canvas = canvas = Canvas(window, protocol.grid.font)
+        self._canvas = canvas = Canvas(window, protocol.keys.font)
         self._flash = protocol.flash
-        n_rows, n_columns = len(protocol.grid.rows), len(protocol.grid.rows[0])
+        n_rows, n_columns = len(protocol.keys.rows), len(protocol.keys.rows[0])
         n_rows += protocol.completes  # calibration leaves that row blank, so that no letter moves
         side = min(GRID_HEIGHT / n_rows, GRID_WIDTH / n_columns, 0.25)
         pitch = min((2 if protocol.completes else 1.25) * side, GRID_WIDTH / n_columns)
@@ -45,8 +45,8 @@ class Scene:
         self._word_tile = canvas.rounded(0.95 * pitch, 0.7 * side, radius=0.14 * side)
         self._panel = canvas.rounded(WIDTH, 2 * LINE_HEIGHT + 0.016, radius=0.016)
         self._warm_up(protocol)
-        if missing := canvas.prepare(protocol.grid.symbols):
-            log.warning("No font has %s, which will show as boxes; set grid.font.", " ".join(missing))
+        if missing := canvas.prepare(protocol.keys.symbols):
+            log.warning("No font has %s, which will show as boxes; set keys.font.", " ".join(missing))
 
     def draw(self, view: View) -> None:
         with self._canvas:
@@ -62,7 +62,7 @@ class Scene:
             self.draw(View(protocol.labels(free=False), lit=(0,), picture=picture))
         self.draw(View(protocol.labels(free=True), typed="", cue=0, chosen=1, away=True))
         with self._canvas as canvas:
-            for symbol in protocol.grid.symbols + "?":
+            for symbol in protocol.keys.symbols + "?":
                 canvas.text(symbol, 0, 0, TEXT_SIZE, bold=True)
 
     def _draw_grid(self, view: View) -> None:

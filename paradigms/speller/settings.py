@@ -35,13 +35,13 @@ class Grid(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if len(self.rows) < 2 or {len(row) for row in self.rows} != {max(len(self.rows[0]), 2)}:
-            raise ValueError("grid.rows is no rectangle; give two or more rows of one length, two or more.")
+            raise ValueError("keys.rows is no rectangle; give two or more rows of one length, two or more.")
         if len(set(self.symbols)) < len(self.symbols) or any(map(str.isspace, self.symbols)):
             raise ValueError(
-                "grid.rows repeats a symbol or holds a blank; use each once, and _ for the space."
+                "keys.rows repeats a symbol or holds a blank; use each once, and _ for the space."
             )
         if self.groups == "cheng" and (len(self.rows), len(self.rows[0])) != (6, 6):
-            raise ValueError('Cheng\'s groups need 6 × 6 symbols; set grid.groups to "rows-columns".')
+            raise ValueError('Cheng\'s groups need 6 × 6 symbols; set keys.groups to "rows-columns".')
         return self
 
 
@@ -128,7 +128,7 @@ class FlashProtocol(Protocol):
 
 
 class Settings(FlashProtocol):
-    grid: Grid = Grid()
+    keys: Grid = Grid()
     calibration: Calibration = Calibration()
     play: Play = Play()
     writing: Writing = Writing()
@@ -136,14 +136,14 @@ class Settings(FlashProtocol):
     def check_files(self) -> None:
         from ..fonts import check_font
 
-        check_font(self.grid.font)
+        check_font(self.keys.font)
         super().check_files()
         if self.writing.language:
-            lexicon(self.writing.language, self.grid.symbols, SPACE)
+            lexicon(self.writing.language, self.keys.symbols, SPACE)
 
     def spell(self, text: str) -> list[str]:
         """The symbols that write `text`, in the grid's letter case."""
-        symbols = self.grid.symbols
+        symbols = self.keys.symbols
         return [
             next((form for form in (letter, letter.upper(), letter.lower()) if form in symbols), letter)
             for letter in text.replace(" ", SPACE)
@@ -157,22 +157,22 @@ class Settings(FlashProtocol):
     def labels(self, *, free: bool) -> tuple[str, ...]:
         """Each cell's label, in reading order. The keys for words are empty."""
         if free and self.completes:
-            return (*[""] * (len(self.grid.rows[0]) - 1), BACKSPACE, *self.grid.symbols)
-        return tuple(BACKSPACE if free and key == self.play.backspace else key for key in self.grid.symbols)
+            return (*[""] * (len(self.keys.rows[0]) - 1), BACKSPACE, *self.keys.symbols)
+        return tuple(BACKSPACE if free and key == self.play.backspace else key for key in self.keys.symbols)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         texts = {"calibration.words": "".join(self.calibration.words), "play.text": self.play.text}
         for key, text in texts.items():
-            if unknown := sorted(set(self.spell(text)) - set(self.grid.symbols)):
+            if unknown := sorted(set(self.spell(text)) - set(self.keys.symbols)):
                 raise ValueError(
-                    f"{key} holds {' '.join(unknown)}, which the grid lacks; change it or grid.rows."
+                    f"{key} holds {' '.join(unknown)}, which the grid lacks; change it or keys.rows."
                 )
-        if self.writing.language and SPACE not in self.grid.symbols:
-            raise ValueError('A language needs a space; add _ to grid.rows, or set writing.language to "".')
-        if self.completes and self.grid.groups == "cheng":
+        if self.writing.language and SPACE not in self.keys.symbols:
+            raise ValueError('A language needs a space; add _ to keys.rows, or set writing.language to "".')
+        if self.completes and self.keys.groups == "cheng":
             raise ValueError("Cheng's groups have no row for words; set writing.completions to false.")
-        if not (self.play.text or self.completes) and self.play.backspace not in set(self.grid.symbols):
+        if not (self.play.text or self.completes) and self.play.backspace not in set(self.keys.symbols):
             raise ValueError(
                 "Free spelling needs a backspace key; set play.backspace to a symbol of the grid."
             )

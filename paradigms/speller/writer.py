@@ -15,11 +15,11 @@ class Writer:
     """The keys for the next selection. A word's label ends with the space, and an unused key's is empty."""
 
     def __init__(self, protocol: Settings, *, free: bool) -> None:
-        settings, grid = protocol.writing, protocol.grid
-        self._symbols, self._keys = grid.symbols, protocol.labels(free=free)
+        settings, keys = protocol.writing, protocol.keys
+        self._symbols, self._keys = keys.symbols, protocol.labels(free=free)
         self._slots = self._keys.count("")
         predicts = settings.language and (free or settings.in_copy_spelling)
-        self._lexicon = lexicon(settings.language, grid.symbols, SPACE) if predicts else None
+        self._lexicon = lexicon(settings.language, keys.symbols, SPACE) if predicts else None
         self._abstains = free and settings.abstain
         self._earlier: list[str] = []  # the text before each selection that stands
         self.away = False  # the last trial chose nothing

@@ -18,8 +18,8 @@ class Game(Section):
     """Width, depth and height in cubes; empty for the level's."""
     pieces: list[str] = Field(default=[])
     """Empty for the level's. A name that is given twice comes twice as often."""
-    fall: Annotated[float, Field(ge=0, le=20)] = 0.0
-    """Layers a second; 0 for the level's."""
+    speed: Annotated[float, Field(ge=0, le=20)] = 0.0
+    """Layers that a piece falls in a second; 0 for the level's."""
     assist: Literal["level", "on", "off"] = "level"
     """Deal pieces that have a place, settle overhangs, and hurry idle pieces: "on", "off" or by "level"."""
 
@@ -30,7 +30,7 @@ class Game(Section):
         return Level(
             (width, depth, height),
             tuple(self.pieces) or level.pieces,
-            self.fall or level.fall,
+            self.speed or level.fall,
             level.assist if self.assist == "level" else self.assist == "on",
         )
 

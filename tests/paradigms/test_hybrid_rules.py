@@ -53,4 +53,4 @@ def test_a_pause_repeats_the_trial_and_the_score_counts_it_once():
 
 def test_flashes_must_fit_the_arrow():
     with pytest.raises(UserError, match="outlasts the arrow"):
-        load_protocol("hybrid", {"flash.rounds": 5})
+        load_protocol("hybrid", {"play.rounds": 5})

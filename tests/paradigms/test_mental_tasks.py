@@ -199,7 +199,7 @@ def test_without_a_press_the_keyboard_ends_when_the_time_is_up():
     [
         ("morse", "play.text", "R2", "Morse cannot write"),
         ("switch", "play.text", "É", "keyboard cannot write"),
-        ("switch", "play.keys", "HI,AB", "include <"),
+        ("switch", "keys.rows", "HI,AB", "include <"),
         ("menu", "play.items", "Tea,Tea", "different items"),
         ("menu", "play.items", "Tea,Coffee", "not in play.items"),
         ("menu", "tasks.cube.problem", "division", "multiplication"),

@@ -72,7 +72,7 @@ def test_each_round_lights_each_symbol_twice_and_no_group_twice_running():
     flashes = of_type(perform(protocol, "calibrate")[1], "flash")
     for number in range(1, 41):
         lit = Counter(item for flash in flashes if flash.extra["round"] == number for item in flash.items)
-        assert lit == dict.fromkeys(protocol.grid.symbols, 2)
+        assert lit == dict.fromkeys(protocol.keys.symbols, 2)
     assert all(first.items != second.items for first, second in pairwise(flashes))
 
 

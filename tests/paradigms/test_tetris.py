@@ -192,7 +192,7 @@ def test_by_eeg_keys_do_nothing_and_a_pause_keeps_the_game():
 
 
 def test_the_papers_run_ends_at_the_overflow():
-    views, events = run("li2017", {"game.fall": 20}, lambda frame: {})
+    views, events = run("li2017", {"game.speed": 20}, lambda frame: {})
     assert views[0].well.height == 20
     assert [len(of_type(events, kind)) for kind in ("game_over", "assist")] == [1, 0]
     assert views[-1].well.overflows

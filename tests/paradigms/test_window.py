@@ -32,7 +32,7 @@ def films(display, tmp_path_factory):
     Image.new("RGB", (3, 3), (0, 0, 255)).convert("P").save(folder / "blue.gif")
     own = {"flash.style": "opaque", "flash.pictures": [str(folder / "red.png"), str(folder / "blue.gif")]}
     runs = {style: BRIEF | {"flash.style": style} for style in STYLES}
-    runs |= {"own": BRIEF | own | {"display.size": [301, 555], "grid.groups": "cheng"}, "close": {}}
+    runs |= {"own": BRIEF | own | {"display.size": [301, 555], "keys.groups": "cheng"}, "close": {}}
     command = [sys.executable, Path(__file__).with_name("film.py"), folder, json.dumps(runs)]
     done = subprocess.run(command, env=display, capture_output=True, text=True, timeout=180)
     assert (done.returncode, done.stdout) == (0, ""), done.stderr

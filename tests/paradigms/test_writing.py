@@ -44,7 +44,7 @@ def test_every_key_stays_possible(typed):
     prior = Writer(free(), free=True).prior(typed)
     assert sum(prior.values()) == pytest.approx(1)
     assert min(prior.values()) > 0.003
-    assert {*free().grid.symbols, "DEL"} <= set(prior)
+    assert {*free().keys.symbols, "DEL"} <= set(prior)
 
 
 def test_a_likely_letter_takes_fewer_flashes_and_an_unlikely_one_still_comes():
@@ -95,20 +95,20 @@ def test_copy_spelling_has_a_prior_only_if_asked(asked):
 
 
 def test_spread_groups_cover_the_row_of_words():
-    _, markers = perform(free(grid__groups="spread", play__selections=1), "play", answers="A")
+    _, markers = perform(free(keys__groups="spread", play__selections=1), "play", answers="A")
     trial = of_type(markers, "trial")[0]
     lit = [item for flash in of_type(markers, "flash")[: trial.extra["round_length"]] for item in flash.items]
     assert sorted(lit) == sorted(2 * trial.choices)
 
 
 def test_other_languages_fit_the_grid_or_are_refused():
-    symbols = free().grid.symbols
+    symbols = free().keys.symbols
     assert lexicon("es", symbols, "_").commonest("TAMB", 1) == ["TAMBIEN_"]
     assert lexicon("ru", "абвгдежзийклмнопрстуфхцчшщыьэюя_", "_").commonest("спас", 1) == ["спасибо_"]
     with pytest.raises(UserError, match="hardly a word"):
         free(writing__language="ru").check_files()
     with pytest.raises(UserError, match="no row for words"):
-        free(grid__groups="cheng")
+        free(keys__groups="cheng")
 
 
 def test_the_virtual_participant_takes_only_its_own_word():

@@ -78,7 +78,7 @@ class Feedback:
         if result:
             view, answer = result
             self._rules.emit(Event("feedback", trial=answer.trial, label=answer.label))
-            yield from self._rules.hold(view, self._rules.protocol.play.result)
+            yield from self._rules.hold(view, self._rules.protocol.timing.feedback)
 
 
 def samples(protocol: "Settings") -> list[View]:

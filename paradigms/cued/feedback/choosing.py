@@ -56,11 +56,12 @@ class Chooser(Writer):
 
     def select(self) -> Frames:
         rules, plan, fork = self.rules, self.rules.protocol.play, self._fork
+        timing = rules.protocol.timing
         problems = {label: problem for label in fork.branches if (problem := rules.deal_text(label))}
         view = View(self.page, fork, "Not sure yet: once more" if self._heard else "Pick your task", problems)
         groups = {label: branch.symbols for label, branch in fork.branches.items()}
-        self.offer(groups, plan.look, "; ".join(problems.values()))
-        yield from rules.hold(view, plan.look)
+        self.offer(groups, timing.search, "; ".join(problems.values()))
+        yield from rules.hold(view, timing.search)
         yield from self._listen(view)
         if not self._heard:
             return
@@ -72,7 +73,7 @@ class Chooser(Writer):
         if self._fork.symbol:
             self.write(self._fork.symbol)
             self._fork = self._root
-        yield from rules.hold(replace(view, page=self.page, status="", chosen=label), plan.result)
+        yield from rules.hold(replace(view, page=self.page, status="", chosen=label), timing.feedback)
 
     def _listen(self, view: View) -> Frames:
         rules, seconds, answer = self.rules, self.rules.protocol.phases.task.duration, None

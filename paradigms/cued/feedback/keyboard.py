@@ -52,7 +52,7 @@ class Feedback(Writer):
 
     def select(self) -> Frames:
         """One pass over the rows, and one over the chosen row's keys."""
-        if (row := (yield from self._scan(self.rules.protocol.play.keys))) is None:
+        if (row := (yield from self._scan(self.rules.protocol.keys.rows))) is None:
             return
         yield from self._settle(row)
         if key := (yield from self._scan(row.lit)):
@@ -62,7 +62,7 @@ class Feedback(Writer):
     def _scan(self, groups: Sequence[str]) -> Generator[View, None, View | None]:
         """Light each group of keys in turn, and return the view of the one that the switch picks."""
         rules, stay = self.rules, self.rules.protocol.play.scan
-        view = View(self.page, rules.protocol.play.keys, self._task, rules.deal_text(self._task))
+        view = View(self.page, rules.protocol.keys.rows, self._task, rules.deal_text(self._task))
         grace = min(GRACE, stay / 4)
         for lit in (*groups, ""):  # the last group gets its grace too, with nothing lit
             if lit and self.seconds_left <= 0:
@@ -81,7 +81,7 @@ class Feedback(Writer):
 
     def _settle(self, view: View) -> Frames:
         """Deaf for a moment, since a task outlasts its command and would press the switch again."""
-        for _ in self.rules.hold(view, self.rules.protocol.play.result):
+        for _ in self.rules.hold(view, self.rules.protocol.timing.feedback):
             yield replace(view, level=self._level())
 
     def _level(self) -> float:
@@ -90,7 +90,7 @@ class Feedback(Writer):
 
 
 def samples(protocol: "Settings") -> list[View]:
-    return [View(Page(), protocol.play.keys, label) for label in protocol.calibration.tasks]
+    return [View(Page(), protocol.keys.rows, label) for label in protocol.calibration.tasks]
 
 
 def draw(stage: "Stage", view: View) -> None:

@@ -33,7 +33,7 @@ class Feedback(Chooser):
         super().__init__(
             rules,
             tree([*plan.items, DELETE], rules.classes),
-            Page(tuple(plan.goal), separator=", "),
+            Page(tuple(plan.goals), separator=", "),
             "Menu",
             "Find the card that holds your item. At “Now”, do that card's task.\n"
             "Undo takes back the last item.",
