@@ -11,7 +11,7 @@ import pylsl
 from ..protocols.errors import UserError
 from ..protocols.switch import Switch
 from .inlets import FOREIGN_CLOCK, SEARCH, Inlet
-from .outlets import source_id
+from .outlets import marker_outlet, source_id
 
 log = logging.getLogger(__name__)
 
@@ -80,10 +80,7 @@ class PressOutlet:
     """The virtual participant's presses. The name is its own, so that no real run takes it for a switch."""
 
     def __init__(self, token: str) -> None:
-        info = pylsl.StreamInfo(
-            PRESSES, "Markers", 1, pylsl.IRREGULAR_RATE, pylsl.cf_string, source_id(PRESSES, token)
-        )
-        self._outlet = pylsl.StreamOutlet(info)
+        self._outlet = marker_outlet(PRESSES, source_id(PRESSES, token))
 
     def push(self, presses: Iterable[tuple[str, float]]) -> None:
         for text, time in presses:

@@ -6,19 +6,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..protocols.columns import COLUMNS, COMMON_COLUMNS, Column
 from ..protocols.events import Event
-from ..protocols.vocabulary import COLUMNS, KINDS
+from ..protocols.vocabulary import COMMON_KINDS, KINDS
 from .folder import Run
 from .hed import column_tags
-from .procedure import describe_task
+from .procedure import PLAIN, account_of, meaning
 from .recording import Recording
 from .tables import MISSING, event_columns, to_cell
 from .trials import with_targets
 
-__all__ = ["HED_VERSION", "annotate", "describe_task"]
-
 HED_VERSION = "8.4.0"
-# An imported file's own would name pictures and HED definitions that the export lacks.
+# An imported file's or a plugin's own would name pictures and HED definitions that the export lacks.
 RENAMED = {"stim_file": "source_stim_file", "HED": "source_hed"}
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
@@ -34,16 +33,10 @@ def annotate(run: Run, recording: Recording) -> tuple[list[Event], dict[str, Any
         for name, value in row.items():
             if (cell := to_cell(value)) != MISSING:
                 values[name][cell] = str(value)
-    protocol = run.info["protocol"]
-    told = {} if run.info.get("imported") else protocol  # others gave their own instructions
-    described = {to_cell(name): _describe(name, cells, told) for name, cells in values.items()}
-    taggable = {name: cells for name, cells in values.items() if _fits(name, cells)}
-    for name, tags in column_tags(taggable, protocol).items():
-        described[name]["HED"] = _both_ways(tags) if isinstance(tags, dict) else tags
-    if not run.info.get("imported"):
-        version = {"SoftwareVersion": str(run.info["version"])} if "version" in run.info else {}
-        described["StimulusPresentation"] = {"SoftwareName": "bciloop", **version}
-    return events, described
+    described = _describe(values, run.info["protocol"], imported=bool(run.info.get("imported")))
+    software = {"SoftwareName": "bciloop", "SoftwareVersion": str(run.info.get("version", MISSING))}
+    shown_by = {"SoftwareName": MISSING} if run.info.get("imported") else software
+    return events, described | {"StimulusPresentation": shown_by}
 
 
 def _with_columns(events: Sequence[Event], run: Run) -> list[Event]:
@@ -64,39 +57,46 @@ def _with_columns(events: Sequence[Event], run: Run) -> list[Event]:
     return annotated
 
 
-def _fits(name: str, cells: Mapping[str, str]) -> bool:
-    """False where an imported column has one of our names and holds something else."""
-    return name in COLUMNS and (not COLUMNS[name].numeric or all(map(NUMBER.fullmatch, cells)))
+def _describe(values: Values, protocol: Mapping[str, Any], *, imported: bool) -> dict[str, Any]:
+    """In a lab's own paradigm, a name such as `move` or `row` need not mean what it does in our games."""
+    plugin = account_of(protocol) is PLAIN and not imported
+    kinds, columns = (COMMON_KINDS, COMMON_COLUMNS) if plugin else (KINDS, COLUMNS)
+    origin = (
+        f"of the lab's own paradigm, {protocol.get('paradigm')}" if plugin else "that came with the recording"
+    )
+    told = {} if imported else protocol  # others gave their own instructions
+    known = {name: cells for name, cells in values.items() if name in columns and _fits(columns[name], cells)}
+    levels = {
+        "trial_type": {
+            cell: kinds[cell].description if cell in kinds else f"A marker {origin}."
+            for cell in values["trial_type"]
+        },
+        "label": {cell: meaning(text, told) for cell, text in values["label"].items()},
+    }
+    described: dict[str, dict[str, Any]] = {
+        to_cell(name): _entry(columns[name], cells, levels.get(name))
+        if name in known
+        else {"Description": f"A column {origin}."}
+        for name, cells in values.items()
+    }
+    for name, tags in column_tags(known, kinds, protocol).items():
+        described[name]["HED"] = _both_ways(tags) if isinstance(tags, dict) else tags
+    return described
 
 
-def _describe(name: str, cells: Mapping[str, str], protocol: Mapping[str, Any]) -> dict[str, Any]:
-    if not _fits(name, cells):
-        return {"Description": "A column that came with the recording."}
-    column = COLUMNS[name]
-    entry: dict[str, Any] = {"Description": column.description}
-    if column.units:
-        entry["Units"] = column.units
-    if name == "trial_type":
-        foreign = "A marker that came with the recording."
-        levels = {cell: KINDS[cell].description if cell in KINDS else foreign for cell in cells}
-    elif name == "label":
-        levels = {cell: _meaning(text, protocol) for cell, text in cells.items()}
-    else:
-        levels = dict(column.levels) if cells.keys() <= column.levels.keys() else {}
-    return entry | ({"Levels": _both_ways(dict(sorted(levels.items())))} if levels else {})
+def _fits(column: Column, cells: Mapping[str, str]) -> bool:
+    """False where a column has one of our names and holds something else."""
+    return not column.numeric or all(map(NUMBER.fullmatch, cells))
 
 
-def _meaning(label: str, protocol: Mapping[str, Any]) -> str:
-    if task := protocol.get("tasks", {}).get(label):
-        return ": ".join(filter(None, (task.get("name"), task.get("instruction")))) + "."
-    if label == "rest" and protocol.get("paradigm") in ("flicker", "robot"):
-        return "No key: looking at the cross."
-    if protocol.get("paradigm") in ("flexion", "words"):
-        known = {"movement": "A brief movement of the right hand.", "rest": "Watching, with no movement."}
-        return known.get(label, f"The letter or word {label}.")
-    if protocol.get("paradigm") == "tetris":
-        return f"The piece, key or kind of help named {label}."
-    return {"_": "The space.", "DEL": "Backspace.", "<": "Backspace."}.get(label, f"The choice {label}.")
+def _entry(column: Column, cells: Mapping[str, str], levels: Mapping[str, str] | None) -> dict[str, Any]:
+    levels = levels or (column.levels if cells.keys() <= column.levels.keys() else {})
+    entry = {
+        "Description": column.description,
+        "Units": column.units,
+        "Levels": _both_ways(dict(sorted(levels.items()))),
+    }
+    return {key: value for key, value in entry.items() if value}
 
 
 def _both_ways(levels: Mapping[str, str]) -> dict[str, str]:

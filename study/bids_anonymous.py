@@ -22,7 +22,9 @@ from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.events import Event
 from ..protocols.model_archive import HEADER, checksum, sealed
+from .account import section
 from .folder import Run, Study
+from .procedure import account_of
 
 KEY = "anonymize.json"
 SHIFTED = datetime(1920, 1, 1)  # BIDS asks for dates before 1925, and MNE cannot save those before 1902
@@ -156,13 +158,12 @@ class Anonymizer:
 def writes_freely(run: Run, events: Sequence[Event]) -> bool:
     """Whether the run may hold words of the participant's own, and not a text that was set to copy."""
     protocol, playing = run.info["protocol"], run.info.get("mode") == "play"
-    if playing and protocol.get("play", {}).get("text"):
+    if playing and section(protocol, "play").get("text"):
         return False
     kinds = {event.trial_type for event in events}
-    keys = protocol.get("paradigm") in ("speller", "hex", "rsvp", "flicker")
     uncued = any(event.trial_type == "trial" and not event.label for event in events)
     written = any(event.trial_type == "feedback" and "text" in event.extra for event in events)
-    return written or "offer" in kinds or (keys and (playing or uncued))
+    return written or "offer" in kinds or (account_of(protocol).writes and (playing or uncued))
 
 
 def plain_picture(path: Path) -> tuple[str, bytes]:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..stimuli_assets import TASK_PICTURES
-from .procedure import count, instructions, procedure
+from .account import count, section
+from .procedure import PLAIN, account_of, instructions, procedure, tasks_of
 
 NOTES = "`bciloop export` rewrites this file down to this line, and keeps what you add below it."
 
@@ -36,37 +37,6 @@ events = pandas.read_csv(path, sep="\\t", dtype={"label": str}, keep_default_na=
 
 Written by bciloop through MNE-BIDS (Appelhoff et al. 2019, doi:10.21105/joss.01896).
 """
-
-EPOCHS = {
-    "flexion": "Cut epochs at the `response` rows, which mark each movement's onset. A `trial` labelled "
-    "`rest` is a run of ball counting, with no movement.",
-    "words": "Cut epochs at the `response` rows, which mark each movement's onset. A `trial` labelled `rest` "
-    "is a part of a game that was only watched. `letter` rows let you replay each game.",
-    "hex": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the cued disc lit up. A disc is "
-    "labelled by the keys that it held, run together, and the empty one by `BACK`.",
-    "rsvp": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the cued symbol was shown, and "
-    "`items` gives the symbol.",
-    "objects": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the flash lit the cued "
-    "object. A `feedback` row gives the picked object's `mask` in the scene that its `stim_file` names.",
-    "speller": "For ERPs, cut epochs at the `flash` rows: `target` is 1 where the flash lit the cued "
-    "symbol and 0 where it did not, and `items` lists what was lit.",
-    "flicker": "Cut epochs at the `trial` rows, which give the cued key's `frequency` and `phase`, or "
-    "its `code` and `bit_rate`. Every key starts its cycle at the trial's onset.",
-    "hybrid": "For imagery, cut epochs at the `trial` rows, whose `label` is the task. For ERPs, cut them at "
-    "the `flash` rows: `target` is 1 where the top button flashed while it was attended.",
-    "cued": "Cut epochs at the `trial` rows, whose `label` is the task. Self-paced play has no "
-    "trials: there, `command` rows show what reached the screen, and `offer` rows what a "
-    "keyboard had lit.",
-    "tetris": "In calibration, cut epochs at the `trial` rows, whose `label` is the task. The game has "
-    "no trials: `command` rows show what reached it, and `piece`, `move` and `land` rows let "
-    "you replay it.",
-}
-DRIVING = " In play, `pose` rows give the wheelchair's path, and `command` rows what passed its gate."
-EPOCHS |= {
-    "robot": EPOCHS["flicker"] + DRIVING,
-    "robot_imagery": "In calibration, cut epochs at the `trial` rows, whose `label` is the task." + DRIVING,
-    "robot_p300": EPOCHS["speller"].replace("symbol", "key") + DRIVING,
-}
 
 CREDITS = {
     "face": "The face is NASA's portrait of the astronaut Eileen Collins, cropped and given a soft edge. It "
@@ -129,7 +99,7 @@ def _task(task: str, runs: Sequence[Mapping[str, Any]]) -> str:
         )
     if own := [run for run in runs if not run.get("Imported")]:
         paragraphs += _story(own)
-    paragraphs += [EPOCHS.get(protocol.get("paradigm"), ""), "| setting | value |\n|---|---|"]
+    paragraphs += [account_of(protocol).epochs, "| setting | value |\n|---|---|"]
     return "\n".join(["\n\n".join(filter(None, paragraphs)), *rows, ""])
 
 
@@ -153,23 +123,24 @@ def _credits(runs: Sequence[Mapping[str, Any]]) -> list[str]:
 
 def _pictures(protocol: Mapping[str, Any]) -> set[str]:
     """The kinds of picture that the settings call for, as keys of CREDITS."""
-    look = protocol.get("flash") or protocol.get("flicker") or {}
-    if scene := protocol.get("scene"):
+    if account_of(protocol) is PLAIN:
+        return set()
+    look = section(protocol, "flash") or section(protocol, "flicker")
+    if scene := section(protocol, "scene"):
         face = {"face"} if look.get("style") == "semitransparent" else set()
         return {"own" if scene.get("picture") else "still life", *face}
     if look.get("style") in ("semitransparent", "opaque", "picture"):
         return {"own" if look.get("pictures") else "face"}
-    pictures = filter(None, (task.get("picture") for task in _in_use(protocol)["tasks"].values()))
+    pictures = filter(None, (task.get("picture") for task in tasks_of(_in_use(protocol)).values()))
     return {"icons" if picture in TASK_PICTURES else "own" for picture in pictures}
 
 
 def _in_use(protocol: Mapping[str, Any]) -> Mapping[str, Any]:
     """Without the many built-in tasks that were never cued."""
-    cued = protocol.get("calibration", {}).get("tasks", ())
-    return {
-        **protocol,
-        "tasks": {name: task for name, task in protocol.get("tasks", {}).items() if name in cued},
-    }
+    if not (tasks := tasks_of(protocol)):
+        return protocol
+    cued = section(protocol, "calibration").get("tasks", ())
+    return {**protocol, "tasks": {name: task for name, task in tasks.items() if name in cued}}
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, str]:

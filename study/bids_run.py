@@ -72,7 +72,6 @@ def write_run(entry: Entry, recording: Recording, form: str, root: Path) -> dict
         _anonymize(recording, entry.anonymizer, free=free)
     bad = take_chronic_channels(recording) | bad_channels(recording)
     events, described = annotate(entry.run, recording)
-    described.setdefault("StimulusPresentation", {"SoftwareName": "n/a"})  # of an import
     own = _describe(entry, recording, form, free=free)
     started = None if entry.anonymizer else entry.recorded(recording)
     write_signal(recording, form, entry.file(ENDINGS[form][0]), root, started)
@@ -87,11 +86,7 @@ def write_run(entry: Entry, recording: Recording, form: str, root: Path) -> dict
     if answers := [event for event in of_type(events, "response") if "question" in event.extra]:
         rows = [{"question": event.extra["question"], "answer": event.label} for event in answers]
         write_table(root / entry.file("beh.tsv", "beh"), rows, list(ANSWERS))
-        task = {
-            key: own[key]
-            for key in ("TaskName", "TaskDescription", "Instructions", "Simulated")
-            if key in own
-        }
+        task = {key: own[key] for key in ("TaskName", "TaskDescription", "Instructions", "Simulated")}
         put(root / entry.file("beh.json", "beh"), task | ANSWERS)
     sidecar = read_json(root / entry.file("eeg.json"))
     for key in ("MiscChannelCount", "Manufacturer", "EEGGround", "EEGPlacementScheme"):

@@ -15,7 +15,7 @@ from typing import Any, Self
 from ..protocols.errors import UserError
 from ..protocols.events import Event, of_type
 from ..protocols.settings import Protocol
-from ..protocols.vocabulary import TRIAL_TYPES
+from ..protocols.vocabulary import KINDS
 from .recording import Recording
 from .trials import complete_trials
 
@@ -93,7 +93,7 @@ def _names(events: Sequence[Event]) -> dict[int, list[str]]:
     names = {}
     for index, event in enumerate(events):
         kind = event.trial_type
-        if re.match(NO_CODE, kind) or (ours and kind != "trial" and kind in TRIAL_TYPES):
+        if re.match(NO_CODE, kind) or (ours and kind != "trial" and kind in KINDS):
             continue
         marker = _fields(kind)
         fields = marker or {column: _text(value) for column, value in event.to_row().items()}

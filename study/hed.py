@@ -8,15 +8,43 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from ..protocols.vocabulary import COLUMNS, KINDS, TASK_TAGS, TRIAL_TAGS
+from ..protocols.columns import COLUMNS
+from ..protocols.vocabulary import Kind
+from .account import Table
+from .procedure import account_of, tasks_of
 
 FOREIGN = "Event, {label}"
 TARGETS = {"1": "Target", "0": "Non-target"}
+TASK_TAGS = {
+    "left_hand": "(Imagine, (Move, (Left, Hand)))",
+    "right_hand": "(Imagine, (Move, (Right, Hand)))",
+    "feet": "(Imagine, (Move, Foot))",
+    "tongue": "(Imagine, (Move, Tongue))",
+    "head": "(Imagine, Move-head)",
+    "face": "(Imagine, Move-face)",
+    "rest": "Rest",
+    "blink": "(Blink, Item-count/1)",
+    "double_blink": "(Blink, Item-count/2)",
+    "multiplication": "Think",
+    "subtraction": "(Count, Decreasing)",
+    "rotation": "(Imagine, (See, (3D-shape, Rotated)))",
+    "cube": "(Imagine, (See, (Cube, Rotated)))",
+    "laptop": "(Imagine, (See, (Laptop-computer, Rotated)))",
+    "letter": "(Generate, Letter)",
+    "counting": "(Imagine, (See, Count))",
+    "writing": "(Imagine, Write)",
+    "months": "(Recall, Word, Ordered)",
+    "words": "(Generate, Word)",
+    "crying": "(Imagine, (Hear, Cry))",
+    "traffic_light": "(Imagine, (See, Color))",
+}
 
 
-def column_tags(values: Mapping[str, Collection[str]], protocol: Mapping[str, Any]) -> dict[str, Any]:
+def column_tags(
+    values: Mapping[str, Collection[str]], known: Mapping[str, Kind], protocol: Table
+) -> dict[str, Any]:
     """The `HED` entry of each column, given the values that the table has in each."""
-    tasks = TASK_TAGS if "tasks" in protocol else {}
+    tasks = TASK_TAGS if tasks_of(protocol) else {}
     tags: dict[str, Any] = {
         name: column.hed for name, column in COLUMNS.items() if column.hed and values.get(name)
     }
@@ -29,10 +57,10 @@ def column_tags(values: Mapping[str, Collection[str]], protocol: Mapping[str, An
         tags["target"] = TARGETS
     kinds = {}
     for kind, name in _names(values.get("trial_type", ())).items():
-        known = KINDS[kind].hed if kind in KINDS else FOREIGN
+        hed = known[kind].hed if kind in known else FOREIGN
         if kind == "trial":
-            known = TRIAL_TAGS.get(protocol.get("paradigm", ""), known)
-        parts = [f"Label/{name}", *known.split(", "), "{same_onset}"]
+            hed = account_of(protocol).trial_tags
+        parts = [f"Label/{name}", *hed.split(", "), "{same_onset}"]
         kinds[kind] = f"({', '.join(part for part in parts if part[0] != '{' or part[1:-1] in tags)})"
     # A column that no kind of event takes in would add its tags outside the row's group.
     used = {

@@ -1,21 +1,14 @@
-"""The movement protocols in words, from the settings that a run stored."""
+"""The paradigms with real movements, in words."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
-INSTRUCTIONS = {
-    "flexion": "After each white circle, wait, and then flex your right index finger once, briskly. When a "
-    "ball is shown, keep still and count its bounces. Try not to blink around a movement.",
-    "words": "Choose a column for the falling letter, and extend your right hand to move the letter there, "
-    "at most once a row. When a game plays itself, keep still and plan its moves. Try not to blink around a "
-    "movement.",
-}
+from .account import Account, Table
 
 
-def flexion(protocol: Mapping[str, Any]) -> dict[str, str]:
+def _flexion(protocol: Table) -> dict[str, str]:
     cue = protocol["cue"]
 
-    def runs(plan: Mapping[str, Any]) -> str:
+    def runs(plan: Table) -> str:
         return (
             f"blocks of {plan['trials']} cues ({plan['blocks']} in all) and {plan['idle_duration']:g} s runs "
             f"of ball counting ({plan['idle_runs']} in all)"
@@ -31,7 +24,7 @@ def flexion(protocol: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def word_game(protocol: Mapping[str, Any]) -> dict[str, str]:
+def _words(protocol: Table) -> dict[str, str]:
     game, plan = protocol["game"], protocol["calibration"]
     return {
         "design": f"Letters fell through {game['columns']} columns and {game['rows']} rows, a row every "
@@ -44,7 +37,7 @@ def word_game(protocol: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def _onsets(protocol: Mapping[str, Any]) -> str:
+def _onsets(protocol: Table) -> str:
     switch = protocol["switch"]
     source = {
         "key": "A key press",
@@ -52,3 +45,23 @@ def _onsets(protocol: Mapping[str, Any]) -> str:
         "emg": f"EMG above {switch['threshold']:g} µV on the channel {switch['channel']}",
     }.get(switch["source"])
     return f"{source} marked each movement's onset." if source else ""
+
+
+FLEXION = Account(
+    _flexion,
+    instructions="After each white circle, wait, and then flex your right index finger once, briskly. When a "
+    "ball is shown, keep still and count its bounces. Try not to blink around a movement.",
+    epochs="Cut epochs at the `response` rows, which mark each movement's onset. A `trial` labelled "
+    "`rest` is a run of ball counting, with no movement.",
+    labels={"movement": "A brief movement of the right hand.", "rest": "Watching, with no movement."},
+)
+WORDS = replace(
+    FLEXION,
+    procedure=_words,
+    instructions="Choose a column for the falling letter, and extend your right hand to move the letter "
+    "there, at most once a row. When a game plays itself, keep still and plan its moves. Try not to blink "
+    "around a movement.",
+    epochs="Cut epochs at the `response` rows, which mark each movement's onset. A `trial` labelled `rest` "
+    "is a part of a game that was only watched. `letter` rows let you replay each game.",
+    other_label="The letter or word {}.",
+)

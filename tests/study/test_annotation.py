@@ -7,13 +7,15 @@ from PIL import Image
 
 from bciloop.paradigms import load_protocol, rules_class
 from bciloop.paradigms.rules import ACCEPT, GO, PAUSE, QUIT, Frame
+from bciloop.protocols.columns import COLUMNS
 from bciloop.protocols.events import Event, close_spans
 from bciloop.protocols.files import built_in_names
-from bciloop.protocols.vocabulary import COLUMNS, KINDS, TASK_TAGS
-from bciloop.study.annotation import HED_VERSION, annotate, describe_task
+from bciloop.protocols.vocabulary import KINDS
+from bciloop.study.annotation import HED_VERSION, annotate
 from bciloop.study.bids_readme import readme
 from bciloop.study.folder import Study
-from bciloop.study.procedure import procedure
+from bciloop.study.hed import TASK_TAGS
+from bciloop.study.procedure import describe_task, procedure
 from bciloop.study.recording import Recording
 from bciloop.study.tables import write_events
 from tests.support import bids_issues
@@ -55,46 +57,54 @@ def test_every_protocol_is_described(name):
     assert set(getattr(protocol, "tasks", ())) <= TASK_TAGS.keys()
     stored = protocol.model_dump(mode="json")
     assert procedure(stored).keys() == {"design", "calibrate", "play"}
-    assert describe_task(stored).keys() == {"TaskDescription", "Instructions"}
+    assert "n/a" not in describe_task(stored).values()
 
 
-def test_both_validators_accept_every_kind_odd_text_and_shared_onsets(tmp_path):
-    from hed import Sidecar, TabularInput, load_schema_version
-
-    every = [Event(kind, 1.0) for kind in [*KINDS, *ODD] for _ in range(3)]
-    every += [Event(kind, 2.0, label="rest", extra={"score": 1.5}) for kind in KINDS]
+@pytest.fixture(scope="module")
+def tables(tmp_path_factory):
+    """A dataset of events alone, with every kind, odd text and shared onsets."""
+    every = [Event(kind, 1.0) for kind in [*KINDS, *ODD, "flash", "flash", "go", "go"]]
+    every += [Event(kind, 1.0, label="rest", extra={"score": 1.5}) for kind in KINDS]
     every += [Event("trial", 3.0, label=label) for label in [*TASK_TAGS, *ODD]]
     every += [
         Event("x", 4.0, extra={"HED": "Def/Gone", "stim_file": "gone.png", "phase": "early", "target": 7})
     ]
+    every += [Event("trial", 5.0, extra={"code": "0110", "bit_rate": 60})]
     tables = [(load_protocol("tetris"), every)]
-    for name in ("speller", "ssvep", "cvep"):
+    for name in ("speller", "ssvep"):
         tables.append((protocol := load_protocol(name), perform(protocol, "calibrate", 8)))
 
-    root, schema = tmp_path / "bids", load_schema_version(HED_VERSION)
+    root, study = tmp_path_factory.mktemp("bids"), tmp_path_factory.mktemp("study")
     (root / "stimuli").mkdir(parents=True)
     description = {"Name": "x", "BIDSVersion": "1.10.0", "HEDVersion": HED_VERSION}
     (root / "dataset_description.json").write_text(json.dumps(description))
     for protocol, events in tables:
-        run, rows, sidecar = annotated(tmp_path / "study", protocol, events, mode="calibrate")
+        run, rows, sidecar = annotated(study, protocol, events, mode="calibrate")
         path = root / f"sub-01/beh/sub-01_task-{run.task}_events.tsv"
         write_events(path, rows)
         path.with_suffix(".json").write_text(json.dumps(sidecar))
         for name, picture in run.stimuli().items():
             (root / "stimuli" / name).write_bytes(picture.read_bytes())
+    return root
+
+
+def test_the_bids_validator_accepts_them_and_flashes_are_tagged(tables):
+    assert bids_issues(tables) == []
+    tags = json.loads(next(tables.rglob("*speller_events.json")).read_bytes())
+    assert "{target}" in tags["trial_type"]["HED"]["flash"]
+    assert tags["target"]["HED"] == {"1": "Target", "0": "Non-target"}
+
+
+@pytest.mark.slow
+def test_the_python_hed_validator_accepts_them_too(tables):
+    from hed import Sidecar, TabularInput, load_schema_version
+
+    schema, paths = load_schema_version(HED_VERSION), list(tables.rglob("*_events.tsv"))
+    assert len(paths) == 3
+    for path in paths:
         meanings = Sidecar(str(path.with_suffix(".json")))
-        table = TabularInput(str(path), meanings)
-        issues = meanings.validate(schema) + table.validate(schema)
+        issues = meanings.validate(schema) + TabularInput(str(path), meanings).validate(schema)
         assert [issue["message"] for issue in issues if issue["code"] != "HED_UNKNOWN_COLUMN"] == []
-        if protocol.name == "speller":
-            flashes = [(row, tags) for row, tags in zip(rows, table.series_a, strict=True) if row.items]
-            assert {
-                (row.extra["target"], "Non-target" in tags, "Target" in tags) for row, tags in flashes
-            } == {
-                (0, True, False),
-                (1, False, True),
-            }
-    assert bids_issues(root) == []
 
 
 def test_a_labs_pictures_outlive_their_files_and_lose_their_names(tmp_path):
@@ -144,4 +154,4 @@ def test_the_readme_tells_what_was_done_and_credits_the_pictures():
     text = readme("x", {Path("sub-01/a"): sidecar | {"Imported": True}})
     assert "other software" in text
     assert "7 rounds" not in text
-    assert "Instructions" not in describe_task(protocol, imported=True)
+    assert describe_task(protocol, imported=True)["Instructions"] == "n/a"

@@ -18,6 +18,7 @@ from bciloop.study.folder import Study
 from bciloop.study.importing import import_recording
 from bciloop.study.recording import Recording
 from bciloop.study.xdf_copy import write_xdf as write_copy
+from tests.study import own_paradigm
 from tests.support import bids_issues
 
 FIRST = "sub-01/ses-a/eeg/sub-01_ses-a_task-speller_run-01"
@@ -68,13 +69,16 @@ def study(tmp_path, write_xdf):
 
 @pytest.fixture(scope="module")
 def dataset(tmp_path_factory, write_xdf):
-    """Runs with a gap, cut off, with no markers and with unknown ones."""
+    """Runs with a gap, cut off, with no markers, with unknown ones, and of a lab's own paradigm."""
     study = Study(tmp_path_factory.mktemp("study"))
     write_xdf(new_run(study).recording, lost=range(330, 371))
     write_xdf(path := new_run(study).recording)
     cut(path, 0.45)
     write_xdf(new_run(study, "02", "cheng2017").recording, markers=[])
     write_xdf(new_run(study, "02", "speller-free").recording, markers=ODD_MARKERS)
+    write_xdf(
+        study.new_run("02", "b", own_paradigm.MAZE, mode="play").recording, markers=own_paradigm.MARKERS
+    )
     return study, export(study, study.root / "bids").root
 
 
@@ -92,10 +96,10 @@ def test_the_validator_asks_only_for_the_labs_facts_and_is_silent_once_it_has_th
     (study / "study.toml").write_text("[recording]\nmains = 60\n")
     (study / "participants.tsv").unlink()
     export(Study(study), out)
-    sidecar = json.loads((out / f"{FIRST}_eeg.json").read_text())
+    sidecar = json.loads((out / f"{FIRST}_eeg.json").read_text("utf-8"))
     assert (sidecar["PowerLineFrequency"], sidecar["EEGReference"]) == (60, "n/a")
     assert "InstitutionName" not in sidecar
-    assert "31" not in (out / "participants.tsv").read_text()
+    assert "31" not in (out / "participants.tsv").read_text("utf-8")
 
 
 @pytest.mark.parametrize("index", range(4))
@@ -121,7 +125,7 @@ def test_a_stranger_can_read_it(dataset):
     assert "".join(table.target[table.trial_type == "flash"]) == "1010" + "0101" + "0110"
     assert list(table.label[table.trial_type == "trial"]) == ["NA", '"']
     assert json.loads(table.options[0]) == {"stop": "never"}
-    assert set(table) <= json.loads((out / f"{FIRST}_events.json").read_text()).keys()
+    assert set(table) <= json.loads((out / f"{FIRST}_events.json").read_text("utf-8")).keys()
     raw = mne_bids.read_raw_bids(
         mne_bids.get_bids_path_from_fname(out / f"{FIRST}_eeg.vhdr"), verbose="error"
     )
@@ -132,14 +136,33 @@ def test_a_stranger_can_read_it(dataset):
 
 def test_it_says_what_was_run_and_invents_nothing(dataset):
     study, out = dataset
-    sidecar = json.loads((out / f"{FIRST}_eeg.json").read_text())
+    sidecar = json.loads((out / f"{FIRST}_eeg.json").read_text("utf-8"))
     assert (sidecar["Simulated"], sidecar["Seed"]) == (True, 7)
     assert sidecar["Protocol"] == study.runs()[0].info["protocol"]
-    assert "Authors" not in json.loads((out / "dataset_description.json").read_text())
-    text = (out / "README").read_text()
+    assert "Authors" not in json.loads((out / "dataset_description.json").read_text("utf-8"))
+    text = (out / "README").read_text("utf-8")
     assert "Simulated data" in text
-    assert "4 runs of 2 participants" in text
+    assert "5 runs of 2 participants" in text
     assert load_protocol("cheng2017").description in text
+
+
+def test_a_labs_own_paradigm_gets_plain_descriptions(dataset, tmp_path):
+    study, out = dataset
+    text = next(out.rglob("*mymaze*_events.json")).read_text("utf-8")
+    described = json.loads(text)
+    assert described["trial_type"]["Levels"]["move"] == "A marker of the lab's own paradigm, lab.maze."
+    assert described["label"]["Levels"]["{up}"] == "The label {up}."
+    for column in ("row", "score", "target", "is near (m)"):
+        assert described[column] == {"Description": "A column of the lab's own paradigm, lab.maze."}
+    assert "Imagine" not in text
+    readme = (out / "README").read_text("utf-8")
+    assert '| tasks | `["left_hand", "jump"]` |' in readme
+    assert "still life" not in readme
+
+    shutil.copytree(study.root / "sub-02/ses-b", tmp_path / "study/sub-02/ses-b")
+    anonymous = export(Study(tmp_path / "study"), tmp_path / "bids", anonymize=True).root
+    kinds = [event.trial_type for event in read_recording(anonymous).events]
+    assert kinds == ["trial", "move", "door opened", "score"]
 
 
 def test_exporting_again_adds_only_what_is_new_and_keeps_the_labs_edits(study, tmp_path, write_xdf):
@@ -147,7 +170,7 @@ def test_exporting_again_adds_only_what_is_new_and_keeps_the_labs_edits(study, t
     (out / "participants.tsv").write_text(
         people := "participant_id\tage\tsex\thandedness\nsub-01\t31\tF\tR\n"
     )
-    (out / "README").write_text((out / "README").read_text() + "Recorded in room 4.\n")
+    (out / "README").write_text((out / "README").read_text("utf-8") + "Recorded in room 4.\n", "utf-8")
     before = contents(out)
     assert export(study, out).added == 0
     assert contents(out) == before
@@ -157,9 +180,9 @@ def test_exporting_again_adds_only_what_is_new_and_keeps_the_labs_edits(study, t
     assert export(study, out).added == 2
     changed = {path.name for path, content in before.items() if contents(out)[path] != content}
     assert changed == {"README", "participants.tsv", "sub-01_ses-a_scans.tsv"}
-    assert (out / "participants.tsv").read_text() == people + "sub-02\tn/a\tn/a\tn/a\n"
-    assert (out / "README").read_text().endswith("\nRecorded in room 4.\n")
-    assert len((out / "sub-01/ses-a/sub-01_ses-a_scans.tsv").read_text().splitlines()) == 3
+    assert (out / "participants.tsv").read_text("utf-8") == people + "sub-02\tn/a\tn/a\tn/a\n"
+    assert (out / "README").read_text("utf-8").endswith("\nRecorded in room 4.\n")
+    assert len((out / "sub-01/ses-a/sub-01_ses-a_scans.tsv").read_text("utf-8").splitlines()) == 3
 
 
 def test_a_run_that_has_grown_is_exported_again(study, tmp_path):
@@ -228,21 +251,21 @@ def test_onsets_keep_their_sample_across_drift_a_gap_and_a_cut(tmp_path, write_x
     under = [after.data[-1, round(event.onset * 100)] for event in after.events if event.trial_type == "go"]
     assert under == pytest.approx([sample % 256 for sample in marked], abs=1)
     assert after.data.shape == read_recording(path).data.shape
-    assert json.loads((out / f"{FIRST}_eeg.json").read_text())["MeasuredSamplingFrequency"] == 100.5
+    assert json.loads((out / f"{FIRST}_eeg.json").read_text("utf-8"))["MeasuredSamplingFrequency"] == 100.5
 
 
 def test_pictures_positions_answers_and_later_files_are_there(dataset):
     study, out = dataset
     events = pd.read_csv(out / f"{FIRST}_events.tsv", sep="\t")
     assert (out / "stimuli" / events.stim_file.dropna().iloc[0]).read_bytes().startswith(b"\x89PNG")
-    assert "Template" in next(out.glob("sub-01/*/eeg/*_coordsystem.json")).read_text()
+    assert "Template" in next(out.glob("sub-01/*/eeg/*_coordsystem.json")).read_text("utf-8")
     positions = pd.read_csv(next(out.glob("sub-01/*/eeg/*_electrodes.tsv")), sep="\t", index_col="name")
     assert positions.x["T7"] < -0.07 < 0.1 < positions.z["Cz"]
-    assert next(out.glob("sub-02/*/beh/*_beh.tsv")).read_text() == "question\tanswer\nfatigue\t3\n"
+    assert next(out.glob("sub-02/*/beh/*_beh.tsv")).read_text("utf-8") == "question\tanswer\nfatigue\t3\n"
     (run := study.runs()[0]).report.write_text("<p>Later</p>")
     assert export(study, out, sourcedata=True).added == 0
     assert (out / f"sourcedata/{FIRST}_eeg.xdf").read_bytes() == run.recording.read_bytes()
-    assert (out / f"derivatives/bciloop/{FIRST}_report.html").read_text() == "<p>Later</p>"
+    assert (out / f"derivatives/bciloop/{FIRST}_report.html").read_text("utf-8") == "<p>Later</p>"
 
 
 def test_an_import_is_exported_with_its_original_and_no_invented_date(dataset, tmp_path):
@@ -255,8 +278,8 @@ def test_an_import_is_exported_with_its_original_and_no_invented_date(dataset, t
         (e.onset, e.label, e.items) for e in before.events
     ]
     assert (out / f"sourcedata/{FIRST}_original" / source.name).read_bytes() == source.read_bytes()
-    assert next(out.rglob("*_scans.tsv")).read_text().endswith("\tn/a\n")
-    assert "Instructions" not in json.loads((out / f"{FIRST}_eeg.json").read_bytes())
+    assert next(out.rglob("*_scans.tsv")).read_text("utf-8").endswith("\tn/a\n")
+    assert json.loads((out / f"{FIRST}_eeg.json").read_bytes())["Instructions"] == "n/a"
 
 
 def test_runs_that_cannot_be_read_are_skipped(study, tmp_path, write_xdf, caplog):

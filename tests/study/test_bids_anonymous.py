@@ -89,7 +89,7 @@ def test_no_private_byte_is_left(study, tmp_path):
     assert not bids_issues(out)
     for path in (*out.rglob("*.vhdr"), *out.rglob("*.xdf")):
         assert not set(SECRET) & set(repr(read_recording(path).events))
-    assert next(out.rglob("*_beh.tsv")).read_text().splitlines()[1:] == ["fatigue\t3", "remarks\tn/a"]
+    assert next(out.rglob("*_beh.tsv")).read_text("utf-8").splitlines()[1:] == ["fatigue\t3", "remarks\tn/a"]
     assert Model.load(next(out.rglob("*.npz"))).channels == ["Cz"]
     assert [path.name[-18:] for path in out.rglob("*.html")] == ["run-01_report.html"]
 
@@ -108,7 +108,7 @@ def test_no_private_byte_is_left(study, tmp_path):
 def test_exports_agree_on_dates_and_never_mix_with_plain_ones(study, tmp_path):
     first, second = (export(study, tmp_path / name, anonymize=True, format="edf").root for name in "ab")
     (scans,), (again,) = first.rglob("*_scans.tsv"), second.rglob("*_scans.tsv")
-    assert scans.read_text() == again.read_text()
+    assert scans.read_text("utf-8") == again.read_text("utf-8")
     assert int(scans.parent.name[4:8]) < 1925
     path = mne_bids.get_bids_path_from_fname(min(first.rglob("*.edf")))
     assert 1902 < mne_bids.read_raw_bids(path, verbose="error").info["meas_date"].year < 1925

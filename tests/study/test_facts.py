@@ -51,7 +51,7 @@ def test_a_filled_template_lacks_nothing_and_later_runs_keep_it(tmp_path):
     Study(tmp_path).new_run("01", "a", load_protocol("ssvep"))
     toml = (tmp_path / "study.toml").read_text("utf-8").replace('mains = ""', "mains = 60")
     toml = re.sub(r'= (""|\[\])', '= "https://example.org"', toml)
-    facts(tmp_path, toml, (tmp_path / "participants.tsv").read_text() + "01\t30\tF\tR\n")
+    facts(tmp_path, toml, (tmp_path / "participants.tsv").read_text("utf-8") + "01\t30\tF\tR\n")
     Study(tmp_path).new_run("02", "a", load_protocol("ssvep"))
     assert read_facts(Study(tmp_path)).missing(["01"]) == []
 

@@ -36,13 +36,13 @@ def path(tmp_path_factory):
 
 def test_no_events_still_have_a_header(path):
     write_events(path, [])
-    assert path.read_text() == "onset\tduration\ttrial_type\ttrial\tlabel\tconfidence\n"
+    assert path.read_text("utf-8") == "onset\tduration\ttrial_type\ttrial\tlabel\tconfidence\n"
     assert read_events(path) == []
 
 
 def test_rows_are_written_to_the_microsecond(path):
     write_events(path, [Event("decision", 3600.1234567, -1e-9, 0, "A", extra={"text": "a\tb\nc"})])
-    assert path.read_text().splitlines()[1:] == ["3600.123457\t0\tdecision\t0\tA\tn/a\ta b c"]
+    assert path.read_text("utf-8").splitlines()[1:] == ["3600.123457\t0\tdecision\t0\tA\tn/a\ta b c"]
 
 
 @pytest.mark.parametrize("label", ["NA", "1", "007", '"', '""', "1e3", "nan", "None", "1,5", "#", "⌫", " "])
@@ -101,7 +101,7 @@ def test_no_text_breaks_a_table(path, texts):
 )
 def test_text_that_a_spreadsheet_would_run_is_defused_and_restored(path, text, cell):
     write_events(path, [Event("x", label=text)])
-    assert path.read_text().splitlines()[1].split("\t")[4] == cell
+    assert path.read_text("utf-8").splitlines()[1].split("\t")[4] == cell
     assert read_events(path)[0].label == text
 
 
