@@ -42,7 +42,7 @@ def _hops(goal: str) -> dict[str, float]:
 
 
 class Driver:
-    """It steers alike with shared control and without, looking `lag` seconds past the lapse."""
+    """It looks `lag` seconds past the lapse. With help it leaves the furniture to the chair."""
 
     def __init__(self, protocol: Protocol, lag: float = 0.0) -> None:
         self._chair, self._lag = protocol.model_dump()["chair"], lag
@@ -109,7 +109,17 @@ class Driver:
             pose = ahead if in_sight(pose.point, ahead.point, 0.0) else pose
         way = route(pose.point, self._goal)
         error = pose.bearing(next((point for point in way if math.dist(pose.point, point) > NEAR), way[-1]))
-        free = in_sight(pose.point, pose.ahead(NEAR).point, 0.0)
-        if free and abs(error) < (OFF_COURSE if self._wish == FORWARD else ON_COURSE):
+        step = self._chair["turn"] * self._chair["lapse"]
+        slack = max(OFF_COURSE if self._wish == FORWARD else ON_COURSE, 0.6 * step)
+        if abs(error) < slack and self._can_go(pose):
             return FORWARD
-        return LEFT if error > 0 else RIGHT
+        turn = self._way_out(pose, error, step) if abs(error) < step + slack else error
+        return LEFT if turn > 0 else RIGHT if turn < 0 else FORWARD
+
+    def _can_go(self, pose: Pose) -> bool:
+        return self._assisted or in_sight(pose.point, pose.ahead(NEAR).point, 0.0)
+
+    def _way_out(self, pose: Pose, error: float, step: float) -> float:
+        """Of the headings that whole commands give, the turn to the free one that is nearest its way."""
+        turns = sorted((count * step for count in range(-3, 4)), key=lambda turn: abs(turn - error))
+        return next((turn for turn in turns if self._can_go(pose.turned(turn))), error)

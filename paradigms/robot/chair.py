@@ -1,14 +1,17 @@
 """How the wheelchair moves under a command, with shared control or without."""
 
 import math
+from itertools import product
 
 from ...protocols.room import FORWARD, PLACES, START, STOP, TURNS, Point, clearance, route
 from .sections import Chair
 
 MARGIN = 0.06  # metres that shared control keeps from everything
-FEELERS = (0.001, 0.1, 0.25, 0.45, 0.7)  # metres ahead at which it looks
-SWERVES = (0, 15, -15, 30, -30, 45, -45, 60, -60, 75, -75)  # degrees, the least first
-SWERVE_RATE = 60.0  # degrees a second
+FEELERS = (0.001, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 1.1)  # metres ahead at which it may look
+# How many metres must be free, within how many degrees. It lines up with a gap from afar if a small turn
+# will do, or else steers round what is near, or else edges along it.
+LOOKS = ((1.1, 30), (0.7, 60), (0.3, 75))
+SWERVE_STEP, SWERVE_RATE = 15, 60.0  # degrees, and degrees a second
 ALIGNED = 10.0  # degrees off its way within which the chair drives on to a destination
 CLEAR = 0.1  # metres from a collision, after which touching something is another
 
@@ -23,20 +26,21 @@ class Wheelchair:
         self.helping = self.blocked = False  # in the latest step
         self.collisions: list[Point] = []
         self._command, self._touching = STOP, False
+        self._meant = START.heading  # where the chair faced when it set off
 
     def advance(self, command: str, seconds: float) -> None:
         if command != self._command:
-            self._command = command
+            self._command, self._meant = command, self.pose.heading
             self.way = [] if command not in PLACES else self._plan(command)
         self.helping = self.blocked = False
         if command in TURNS:
             self.pose = self.pose.turned(TURNS[command] * self._settings.turn * seconds)
         elif command == FORWARD:
             swerve = self._swerve() if self.assisted else 0
-            self.helping = swerve != 0
+            self.helping = swerve is None or abs(swerve) > 1
             if swerve is not None:
                 self._turn(swerve, SWERVE_RATE * seconds)
-                self._drive(self._settings.speed * seconds * math.cos(math.radians(swerve)))
+                self._drive(self._settings.speed * seconds * max(math.cos(math.radians(swerve)), 0))
         elif self.way:
             self._follow(seconds)
 
@@ -52,13 +56,16 @@ class Wheelchair:
         if abs(self.pose.bearing(self.way[0])) < ALIGNED:
             self._drive(min(step, left))
 
-    def _swerve(self) -> int | None:
-        """The least turn after which the way ahead is free. None in a dead end."""
+    def _swerve(self) -> float | None:
+        """The turn to the free heading that is nearest the one meant. None in a dead end."""
         least = min(MARGIN, clearance(self.pose.point))  # a chair that is nearer already may move away
-        for degrees in SWERVES:
-            turned = self.pose.turned(degrees)
-            if clearance(*(turned.ahead(metres).point for metres in FEELERS)) >= least:
-                return degrees
+        back = (self._meant - self.pose.heading + 180) % 360 - 180
+        side = -1 if back > 0 else 1  # once it has chosen a way round, it keeps to it
+        for reach, most in LOOKS:
+            for size, sign in product(range(0, most + 1, SWERVE_STEP), (side, -side)):
+                turned = self.pose.turned(degrees := back + sign * size)
+                if clearance(*(turned.ahead(far).point for far in FEELERS if far <= reach)) >= least:
+                    return degrees
         return None
 
     def _turn(self, degrees: float, most: float) -> None:

@@ -72,7 +72,7 @@ def test_a_pause_or_a_quit_stops_and_disarms(keys):
 
 def test_imagery_gives_commands_by_their_names():
     heard = {**dict.fromkeys(ARM, "tongue"), 7: "left_hand", 8: "feet", 9: "blink"}
-    assert said(drive(heard, name="robot-imagery")) == [(7, "left"), (8, "forward"), (9.5, "stop")]
+    assert said(drive(heard, name="robot-imagery")) == [(7, "left"), (8, "forward"), (11, "stop")]
     with pytest.raises(UserError, match="does not play with tongue"):
         drive({}, name="robot-imagery", classes=TASKS[:3])
 
@@ -110,6 +110,30 @@ def test_help_gets_past_a_corner_that_it_grazes():
     for _ in range(180):
         chair.advance("forward", 1 / 60)
     assert math.dist(chair.pose.point, start.point) > 1
+
+
+def driven_forward(start, seconds):
+    chair = Wheelchair(Chair(), assisted=True)
+    chair.pose = start
+    for _ in range(seconds * RATE):
+        chair.advance("forward", 1 / RATE)
+    return chair.pose
+
+
+@pytest.mark.parametrize("heading", [250, 270, 290])
+def test_help_lines_up_with_the_gap_between_table_and_plant(heading):
+    assert driven_forward(Pose(5.1, 4.3, heading), 6).y < 2.4
+
+
+def test_help_edges_out_from_between_two_corners():
+    assert driven_forward(Pose(4.78, 3.74, 282), 6).y < 3
+
+
+def test_help_takes_up_the_heading_again_after_a_swerve():
+    pose = driven_forward(Pose(2, 2.3, 0), 7)
+    assert pose.x > 5
+    assert pose.y < 2.05
+    assert pose.bearing((pose.x + 1, pose.y)) == pytest.approx(0, abs=1)
 
 
 @pytest.mark.parametrize("place", PLACES)
