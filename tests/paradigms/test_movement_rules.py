@@ -73,6 +73,12 @@ def test_a_pause_spoils_only_its_stretch_and_the_game_goes_on():
     assert letters[before].extra == letters[before - 1].extra
 
 
+def test_rude_words_are_no_words():
+    words = dictionary("en").words
+    assert {"SHIP", "CLASS"} <= words
+    assert not {"SHIT", "ASS"} & words
+
+
 def test_a_watched_game_plays_itself_for_nobodys_points():
     plan = {"duration": 5, "idle_runs": 1, "idle_duration": 240}
     _, events = perform(WORDS, "calibrate", plan, heard={20: "response"})
