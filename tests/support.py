@@ -72,7 +72,7 @@ def read_until(process, text):
     raise AssertionError(f"never saw {text!r} in {seen}")
 
 
-def bids_issues(root, severity="error"):
+def bids_issues(root, severities=("error",)):
     """What the official validator finds."""
     scripts = sysconfig.get_path("scripts")
     environment = {
@@ -82,7 +82,8 @@ def bids_issues(root, severity="error"):
     }
     command = [Path(scripts, "bids-validator-deno"), root, "--format", "json"]
     result = subprocess.run(command, capture_output=True, env=environment, check=False)
-    return [issue for issue in json.loads(result.stdout)["issues"]["issues"] if issue["severity"] == severity]
+    issues = json.loads(result.stdout)["issues"]["issues"]
+    return [issue for issue in issues if issue["severity"] in severities]
 
 
 @contextmanager

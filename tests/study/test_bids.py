@@ -85,13 +85,13 @@ def dataset(tmp_path_factory, write_xdf):
 def test_the_validator_asks_only_for_the_labs_facts_and_is_silent_once_it_has_them(dataset, tmp_path):
     study, out = (shutil.copytree(dataset[0].root, tmp_path / "study"), tmp_path / "study/bids")
     asked = {fact.bids for fact in (*FACTS.values(), *TASK_FACTS.values())} | {"HeadCircumference"}
-    for issue in bids_issues(out, "warning"):
+    for issue in bids_issues(out, ["error", "warning"]):
         assert issue.get("subCode") in asked or "AUTHORS" in issue["code"], issue
     assert export(Study(study), out).missing
     supply_facts(study)
     result = export(Study(study), out)
     assert (result.added, result.missing) == (0, [])
-    assert bids_issues(out) + bids_issues(out, "warning") == []
+    assert bids_issues(out, ["error", "warning"]) == []
 
     (study / "study.toml").write_text("[recording]\nmains = 60\n")
     (study / "participants.tsv").unlink()
