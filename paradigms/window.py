@@ -8,13 +8,15 @@ from typing import Any
 from psychopy import event, visual
 from psychopy import logging as psychopy_log
 from pyglet import canvas, gl
+from pyglet.window.key import KeyStateHandler, symbol_string
 
 from ..protocols.errors import UserError
 from ..protocols.patch import lit_frames
 from ..protocols.settings import Display, Protocol
 from . import scene_class
-from .drawing import CUE, DIM, MUTED, Canvas
+from .drawing import Canvas
 from .loop import Metronome
+from .palette import BLACK, CUE, DIM, MUTED, WHITE
 from .refresh import measure_period
 from .rules import QUIT, Message
 
@@ -48,6 +50,10 @@ class Window:
         self._patch = Patch(self.window, protocol.display) if protocol.display.photodiode else None
         self._lit = 0  # frames for which the patch stays white
         self._flipped = clock()
+        self._keyboard = KeyStateHandler()
+        self._held: set[str] = set()  # at the last look
+        if self.window.winHandle is not None:
+            self.window.winHandle.push_handlers(self._keyboard)
 
     def next_flip(self) -> float:
         if self._metronome:
@@ -56,7 +62,8 @@ class Window:
 
     def keys(self) -> list[str]:
         """Pressed since the last call. Closing the window counts as Esc."""
-        keys = [str(key) for key in event.getKeys()]
+        keys = [str(key) for key in event.getKeys() if key not in self._held]  # X11 repeats a held key
+        self._held = {symbol_string(symbol).lower() for symbol, down in self._keyboard.items() if down}
         handle = self.window.winHandle
         return [*keys, QUIT] if handle is None or handle.has_exit else keys
 
@@ -98,7 +105,7 @@ class Patch:
 
     def draw(self, *, white: bool) -> None:
         with self._canvas as stage:
-            stage.box(*self._box, (255, 255, 255) if white else (0, 0, 0))
+            stage.box(*self._box, WHITE if white else BLACK)
 
 
 class MessageScene:
