@@ -9,7 +9,7 @@ import numpy as np
 
 from ..protocols.events import IDLE, Event
 from .mind import Mind
-from .rhythms import AMPLITUDES, Rhythms
+from .rhythms import AMPLITUDES, MOST_ERS, Rhythms
 from .thoughts import Thoughts
 from .writing import Writer
 
@@ -24,7 +24,6 @@ EFFECTS = {
     "face": [[-0.3, -0.3, 0.3, -0.9, -0.9], [-0.3, -0.3, 0.1, -0.5, -0.5]],
 }
 DEPTH = 0.55  # log amplitude for an effect of 1, at strength 1
-MOST_ERS = 0.7  # log amplitude; however strong the participant, a rhythm at most doubles
 REBOUND = 0.8  # of beta above its resting level, as a share of how far it had fallen
 LAPSES = 0.04  # the share of attempts that come to nothing
 BLINKS = {"blink": 1, "double_blink": 2}

@@ -5,13 +5,13 @@ from typing import Any
 
 from ..protocols.events import IDLE, Event
 from .mind import Mind
+from .speller import BACKSPACE, SPACE, with_keys
 from .vision import Vision
 
 LAPSES = 0.05  # the share of trials in which the gaze is elsewhere
 ATTENTION = 0.3  # the standard deviation of the response's log, from trial to trial
 NEIGHBOUR = 0.12  # of the full response, from a key that is one step away
 SHIFT = 0.5  # seconds to find the next key while the flicker goes on
-BACKSPACE = "DEL"
 
 
 class FlickerMind(Mind):
@@ -29,11 +29,9 @@ class FlickerMind(Mind):
             if label in self._targets or label == IDLE
         }
         self._writes = all(len(label) == 1 or label == BACKSPACE for label in self._targets)
-        text, keys = self.protocol.participant.text, {label.lower(): label for label in self._places}
-        items = f"{text} ".replace(" ", "_") if self._writes else text.split()
-        self._message = [
-            item if item in self._places else keys[item.lower()] for item in items if item.lower() in keys
-        ]
+        text = self.protocol.participant.text
+        items = f"{text} ".replace(" ", SPACE) if self._writes else text.split()
+        self._message = with_keys(items, self._places)
         self._typed: list[str] = []
         self._cues = 0
         self._wanted = IDLE

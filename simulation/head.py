@@ -8,10 +8,8 @@ import numpy as np
 from ..protocols.errors import UserError
 from ..protocols.settings import MONTAGE
 
-EYES = {
-    "veog": (0.03, 0.10, -0.01),
-    "heog": (0.065, 0.065, -0.04),
-}  # metres, beside the template's electrodes
+# Metres, beside the template's electrodes.
+EYES = {"veog": (0.03, 0.10, -0.01), "heog": (0.065, 0.065, -0.04)}
 BROW = {"browemg": (0.03, 0.095, 0.025)}  # over the right frontalis muscle
 
 

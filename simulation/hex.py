@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from .rsvp import BACKSPACE, RsvpMind
+from .speller import BACKSPACE, SpellerMind
 
 BACK = "BACK"
 
 
-class HexMind(RsvpMind):
-    def way_to(self, key: str, choices: Sequence[str]) -> str:
+class HexMind(SpellerMind):
+    def wish(self, choices: Sequence[str]) -> str:
+        key = super().wish(())
         if choices[-1] == BACK:
             return key if key in choices else BACK
         # A disc's label is its keys run together, and the backspace ends the last.

@@ -4,10 +4,10 @@ from typing import Any
 
 from ..protocols.events import Event
 from .cued import EFFECTS, ImageryMind
-from .speller import SpellerMind
+from .flashes import FlashMind
 
 
-class HybridMind(SpellerMind):
+class HybridMind(FlashMind):
     """No flash lights a movement, so during imagery every flash is a non-target."""
 
     def __init__(self, *args: Any) -> None:

@@ -10,7 +10,7 @@ from ..protocols.events import IDLE
 from ..protocols.movement import MOVEMENT
 from .hand import LENGTH
 from .mind import Mind
-from .rhythms import Rhythms
+from .rhythms import MOST_ERS, Rhythms
 
 # The potential's size in microvolts at strength 1, set once so that 0.1-4 Hz and a shrinkage LDA catch two
 # thirds of the movements at 3 false detections a minute, as on real EEG.
@@ -19,7 +19,6 @@ READINESS = 1.5  # seconds by which it may precede the movement
 # Log amplitudes of mu and beta over the areas of `rhythms.MOTOR`, strongest opposite the hand.
 ERD = np.array([[-0.45, -0.2, -0.1, -0.1, -0.05], [-0.35, -0.15, -0.15, -0.1, -0.05]])
 REBOUND = np.array([[0, 0, 0, 0, 0], [0.45, 0.1, 0.25, 0.05, 0]])
-MOST_ERS = 0.7  # however strong the participant, a rhythm at most doubles
 BLINK_FREE = (1.5, 1.5)  # seconds before and after a movement, as people are asked
 
 

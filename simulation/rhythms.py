@@ -9,15 +9,14 @@ from .brain import Brain, Noise
 AMPLITUDES = np.array([[6.0, 6.0, 4.0, 3.5, 3.5], [3.0, 3.0, 3.0, 2.0, 2.0]])  # mu and beta, in microvolts
 # Standard deviations of a log amplitude: over seconds, over minutes, between runs and between people.
 WAXING, DRIFT, RUN, PERSON = 0.2, 0.1, 0.12, 0.1
+MOST_ERS = 0.7  # log amplitude; however strong the participant, a rhythm at most doubles
 
 
 class Region(NamedTuple):
     name: str
     sites: tuple[str, ...]
     spread: float  # metres
-    bands: tuple[
-        tuple[float, float, float], ...
-    ]  # the lowest and highest peak among people, and a half-width
+    bands: tuple[tuple[float, float, float], ...]  # Hz: the lowest and highest peak, and a half-width
     amplitudes: np.ndarray  # (n_bands, n_sites), in microvolts
 
 

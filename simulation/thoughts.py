@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 
 from .brain import Brain
-from .rhythms import Region, Rhythms
+from .rhythms import MOST_ERS, Region, Rhythms
 
 CORTEX = Region(
     name="cortex",
@@ -38,7 +38,6 @@ THOUGHTS = {
     "crying": (0.0, {"T7": 0.7, "T8": 1.0, "O1": -0.3, "O2": -0.3}),
 }
 DEPTH = 0.55  # log amplitude for a share of 1, at strength 1
-MOST = 0.7  # log amplitude; a rhythm at most doubles
 APTITUDE, MANNER = 0.25, 0.15  # between people: in how well a task works, and in each area's share
 
 
@@ -51,7 +50,7 @@ class Thoughts:
 
     def begin(self, onset: float, label: str, effort: float) -> None:
         effect = self._effect_of(label) * self._rng.lognormal(0, 0.15, self._effect.shape)
-        self._effect = np.minimum(DEPTH * effort * effect, MOST)
+        self._effect = np.minimum(DEPTH * effort * effect, MOST_ERS)
         self._rhythms.change(onset, self._rng.uniform(0.4, 0.8), self._effect)
 
     def end(self, onset: float) -> None:

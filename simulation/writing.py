@@ -5,8 +5,9 @@ import json
 import numpy as np
 
 from ..protocols.events import IDLE, Event
+from .speller import SPACE
 
-SPACE, DELETE = "_", "<"
+DELETE = "<"
 
 
 class Writer:

@@ -10,7 +10,7 @@ import numpy as np
 from .figure import in_plain_view
 
 if TYPE_CHECKING:
-    from .settings import Task
+    from .sections import Task
 
 
 @cache

@@ -9,7 +9,8 @@ from ..palette import DIM, GREEN, MUTED, WHITE
 from ..sound import Beeper
 from .feedback import feedback_mode
 from .figure import polygons
-from .settings import CuedProtocol, Settings
+from .sections import CuedProtocol
+from .settings import Settings
 from .stage import Stage
 from .trials import TaskView
 

@@ -9,7 +9,7 @@ from psychopy import visual
 from ..drawing import Canvas, Sprite
 from ..palette import LINE, WHITE, Colour
 from ..pictures import load_picture
-from .settings import CuedProtocol
+from .sections import CuedProtocol
 
 SIDES = {"left": (-1.0, 0.0), "right": (1.0, 0.0), "up": (0.0, 1.0), "down": (0.0, -1.0)}
 

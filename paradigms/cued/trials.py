@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from ...protocols.events import BLINKS, Event
 from ..rules import GO, Frames, Message, Part, Rules
 from .problems import Deck
-from .settings import CuedProtocol, Element, Phase
+from .sections import CuedProtocol, Element, Phase
 
 C = TypeVar("C", bound=CuedProtocol)
 
@@ -97,18 +97,14 @@ class CuedRules(Rules[C]):
 
     def deal_text(self, label: str) -> str:
         """A fresh problem to show beside a task in play. A figure is recalled instead."""
-        return (
-            self._decks[label].deal()
-            if label in self._decks and not self.protocol.task(label).has_figure
-            else ""
-        )
+        has_text = label in self._decks and not self.protocol.task(label).has_figure
+        return self._decks[label].deal() if has_text else ""
 
     def begin_task(self, trial: Trial) -> tuple[int, float]:
         """Open the trial, and return its number and its length in seconds."""
         seconds = self._length(self.protocol.phases.task, self.protocol.task(trial.label).duration)
-        return self.begin_trial(
-            trial.label, trial.choices, seconds, block=trial.block, **self._posed()
-        ), seconds
+        number = self.begin_trial(trial.label, trial.choices, seconds, block=trial.block, **self._posed())
+        return number, seconds
 
     def phase(self, phase: Phase, trial: Trial) -> Frames:
         if seconds := self._length(phase):

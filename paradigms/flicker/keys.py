@@ -7,7 +7,9 @@ from PIL import Image, ImageDraw
 from pyglet import gl
 
 from ...stimuli_assets import FACE
-from ..drawing import BLACK, WHITE, Canvas, Colour, Sprite, font
+from ..drawing import Canvas, Sprite
+from ..fonts import font
+from ..palette import BLACK, WHITE, Colour
 from ..pictures import load_picture
 from .settings import Flicker
 

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 from ...protocols.events import IDLE, Event, of_type
 from ..loop import LATE
 from ..rules import DECISION_TIMEOUT, Frames, Message, Part, Rules
-from .settings import BACKSPACE, FlickerProtocol, Settings
+from ..sections import BACKSPACE, NO_ANSWER
+from .settings import FlickerProtocol, Settings
 from .waves import Waves
 
 DROPPED = "BAD_frames"
-NO_ANSWER = "?"
 
 F = TypeVar("F", bound=FlickerProtocol)
 

@@ -5,9 +5,12 @@ import logging
 from psychopy import visual
 
 from ...protocols.events import IDLE
-from ..drawing import BAD, CUE, DIM, GOOD, MUTED, PANEL, WHITE, Canvas, Colour, undrawable
+from ..drawing import Canvas
+from ..fonts import undrawable
+from ..palette import BAD, CUE, DIM, GOOD, MUTED, PANEL, WHITE, Colour
+from ..sections import NO_ANSWER
 from .keys import ARROWS, CORNER, KeyPainter, arrow, inked
-from .rules import NO_ANSWER, View
+from .rules import View
 from .settings import GAP, Settings
 
 log = logging.getLogger(__name__)

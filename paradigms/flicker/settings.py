@@ -3,10 +3,9 @@
 import logging
 import math
 from itertools import cycle
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from ...protocols.errors import UserError
 from ...protocols.events import IDLE
@@ -14,13 +13,14 @@ from ...protocols.flicker import FlickerDecoding, Target
 from ...protocols.section import Count, Seconds, Section
 from ...protocols.settings import Protocol, Stimulus
 from ...stimuli_assets import FACE
-from ..stimuli import stimulus
+from ..sections import BACKSPACE, SPACE, File, in_case_of
+from ..stimuli import check_pictures, stimulus
 from .codes import capacity, make_codes
 from .frequencies import NYQUIST_GAP, collision, usable_set
 
 log = logging.getLogger(__name__)
 
-SPACE, BACKSPACE, GAP = "_", "DEL", "~"
+GAP = "~"
 RATE_TOLERANCE = 1.005  # lets 59.94 Hz show 60 bits a second
 
 TrialSeconds = Annotated[float, Field(ge=0.2, le=600)]
@@ -72,7 +72,7 @@ class Flicker(Section):
     """A "sine" or "square" wave."""
     style: Literal["plain", "picture", "checkerboard"] = "plain"
     """A "plain" tile, a "picture", or a reversing "checkerboard"."""
-    pictures: list[str] = Field(default=[])
+    pictures: list[File] = Field(default=[])
     """Your own picture files, given to the keys in turn; empty for the built-in face."""
     checks: Annotated[int, Field(ge=2, le=32, multiple_of=2)] = 6
     """Along each side of a checkerboard."""
@@ -89,11 +89,6 @@ class Flicker(Section):
     def responses_per_cycle(self) -> int:
         """A checkerboard reverses twice in each cycle of its luminance."""
         return 2 if self.style == "checkerboard" else 1
-
-    @field_validator("pictures")
-    @classmethod
-    def _absolute(cls, pictures: list[str]) -> list[str]:
-        return [str(Path(picture).expanduser().absolute()) for picture in pictures]
 
 
 class Code(Section):
@@ -164,10 +159,7 @@ class FlickerProtocol(Protocol):
         return {f"trial {label}": next(pictures) for label in self.keys.labels}
 
     def check_files(self) -> None:
-        from ..pictures import load_picture
-
-        for path in self.flicker.pictures:
-            load_picture(path)
+        check_pictures(self.flicker.pictures)
 
     def check_screen(self, rate: float, vsync: bool, real: bool) -> None:
         if real and not vsync and not self.flicker.allow_no_vsync:
@@ -228,11 +220,7 @@ class Settings(FlickerProtocol):
 
     def spell(self, text: str) -> list[str]:
         """The labels that give `text`, in the keys' letter case."""
-        known = self.keys.choices
-        return [
-            next((form for form in (item, item.upper(), item.lower()) if form in known), item)
-            for item in (text.replace(" ", SPACE) if self.keys.write else text.split())
-        ]
+        return in_case_of(self.keys.choices, text.replace(" ", SPACE) if self.keys.write else text.split())
 
     @model_validator(mode="after")
     def _check_text(self) -> Self:

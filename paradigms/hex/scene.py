@@ -4,9 +4,10 @@ import math
 
 from psychopy import visual
 
-from ..drawing import BAD, BLACK, CUE, GOOD, LINE, MUTED, PANEL, WHITE, Colour, Sprite
-from ..serial_rules import View
-from ..serial_scene import HUES, MIDDLE, SerialScene
+from ..drawing import Sprite
+from ..palette import BAD, BLACK, CUE, GOOD, HUES, LINE, MUTED, PANEL, WHITE, Colour
+from ..spelling_rules import View
+from ..spelling_scene import MIDDLE, SpellingScene
 from .settings import DISCS, Settings
 
 ORBIT, RADIUS, GROWN = 0.268, 0.118, 1.12  # of the discs' centres; of a disc; a flashing disc's growth
@@ -16,7 +17,7 @@ DIRECTIONS = [(math.sin(math.tau * disc / DISCS), math.cos(math.tau * disc / DIS
 CENTRES = [(ORBIT * right, MIDDLE + ORBIT * up) for right, up in DIRECTIONS]
 
 
-class Scene(SerialScene):
+class Scene(SpellingScene):
     """On its disc, a symbol lies in the direction in which it will spread."""
 
     def __init__(self, window: visual.Window, protocol: Settings) -> None:
@@ -26,16 +27,15 @@ class Scene(SerialScene):
         self._rim, self._ring = self._circle(RADIUS, 0.003), self._circle(GROWN * RADIUS, 0.008)
         self._point = self._circle(0.007)
         for size in (SMALL, LARGE, GROWN * SMALL, GROWN * LARGE):
-            self.warm_up(self.labels, size)
+            self.warm_up(protocol.keys.labels, size)
 
     def draw_choices(self, view: View) -> None:
         canvas = self.canvas
         canvas.sprite(self._point, 0, MIDDLE, tint=MUTED)
         # The empty disc, the last choice, is always the last disc.
-        places = [*range(len(view.choices) - 1), DISCS - 1]
-        lit, cue, chosen = (
-            None if each is None else places[each] for each in (view.lit, view.cue, view.chosen)
-        )
+        places = [*range(len(view.labels) - 1), DISCS - 1]
+        cells = next(iter(view.lit), None), view.cue, view.chosen
+        lit, cue, chosen = (None if cell is None else places[cell] for cell in cells)
         for disc, (x, y) in enumerate(CENTRES):
             if disc == lit:
                 canvas.sprite(self._grown, x, y, tint=HUES[disc])
@@ -50,10 +50,8 @@ class Scene(SerialScene):
                 canvas.sprite(self._ring, x, y, tint=CUE if disc == cue else WHITE)
 
         def look(disc: int) -> tuple[float, Colour]:
-            return GROWN if disc == lit else 1, BLACK if disc in (
-                lit,
-                chosen,
-            ) else WHITE if disc == cue else MUTED
+            colour = BLACK if disc in (lit, chosen) else WHITE if disc == cue else MUTED
+            return GROWN if disc == lit else 1, colour
 
         if view.opened is None:
             for disc, keys in enumerate(self._discs):

@@ -5,13 +5,13 @@ from typing import Self
 
 from pydantic import model_validator
 
-from ..serial_settings import SerialSettings
+from ..spelling_settings import SerialProtocol
 
 DISCS = 6
 BACK = "BACK"  # the label of the empty disc
 
 
-class Settings(SerialSettings):
+class Settings(SerialProtocol):
     @property
     def discs(self) -> list[tuple[str, ...]]:
         """The keys on each disc, clockwise from the top."""

@@ -19,22 +19,22 @@ class Scene:
         self._canvas = Canvas(window)
         self._button = self._canvas.rounded(0.17, 0.11, radius=0.02)
         for task in TASKS:  # so that no frame of the run has to prepare a text
-            for correct in (False, True):
-                self.draw(View(answer=task, correct=correct))
+            for wrong in (False, True):
+                self.draw(View(answer=task, wrong=wrong))
 
     def draw(self, view: View) -> None:
         with self._canvas as canvas:
             for button, (x, y) in enumerate(PLACES):
-                canvas.sprite(self._button, x * ACROSS, y * UP, tint=WHITE if button == view.lit else LINE)
+                canvas.sprite(self._button, x * ACROSS, y * UP, tint=WHITE if button in view.lit else LINE)
             if view.cross:
                 canvas.box(0, 0, 0.07, 0.006, WHITE)
                 canvas.box(0, 0, 0.006, 0.07, WHITE)
             if view.task:
                 self._arrow(view.task, CUE)
             if view.answer:
-                colour = GOOD if view.correct else BAD
+                colour = BAD if view.wrong else GOOD
                 self._arrow(view.answer, colour)
-                canvas.text("Correct" if view.correct else "Wrong", 0, -0.175, 0.05, colour, bold=True)
+                canvas.text("Wrong" if view.wrong else "Correct", 0, -0.175, 0.05, colour, bold=True)
                 canvas.text(f"Decoded: {NAMES[view.answer]}", 0, -0.24, 0.032, MUTED)
             canvas.progress(view.progress, -0.482, 1.0)
 

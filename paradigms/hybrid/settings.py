@@ -1,12 +1,12 @@
 """The hybrid paradigm's settings. The timing is that of Long, Wang & Yu (2017)."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from ...protocols.section import Count, PositiveSeconds, Seconds, Section
-from ...protocols.settings import Decoding, Protocol
-from ..flashing import Flashing
+from ...protocols.settings import Decoding
+from ..flash_settings import Flash, FlashProtocol
 
 BUTTONS = ("top", "top_right", "right", "bottom_right", "bottom", "bottom_left", "left", "top_left")
 ATTEND, IMAGINE = TASKS = BUTTONS[0], "right_hand"
@@ -14,15 +14,6 @@ ATTEND, IMAGINE = TASKS = BUTTONS[0], "right_hand"
 
 class HybridDecoding(Decoding):
     family = "hybrid"
-
-
-class Flash(Flashing):
-    style: Literal["plain"] = "plain"
-    """Only "plain": a button brightens."""
-    duration: Annotated[float, Field(ge=0.01, le=2)] = 0.1
-    """Seconds that a flash is on."""
-    interval: Annotated[float, Field(ge=0.05, le=2)] = 0.12
-    """Seconds from one flash's onset to the next."""
 
 
 class Timing(Section):
@@ -45,10 +36,10 @@ class Plan(Section):
     """Seconds between blocks."""
 
 
-class Settings(Protocol):
+class Settings(FlashProtocol):
     decoder: HybridDecoding = HybridDecoding()  # pyright: ignore[reportIncompatibleVariableOverride]
-    flash: Flash = Flash()
-    timing: Timing = Timing()
+    flash: Flash = Flash(interval=0.12)
+    timing: Timing = Timing()  # pyright: ignore[reportIncompatibleVariableOverride]
     calibration: Plan = Plan()
     play: Plan = Plan()
 

@@ -2,9 +2,9 @@
 
 from psychopy import visual
 
-from ...stimuli_assets import FACE
-from ..drawing import BAD, CUE, GOOD, MUTED, PANEL, WHITE, Canvas, Colour
-from ..pictures import load_picture
+from ..drawing import Canvas
+from ..flash_scene import Overlay
+from ..palette import BAD, CUE, GOOD, MUTED, PANEL, WHITE, Colour
 from .photo import card, find_all, load_photo, outlined
 from .rules import View
 from .settings import Settings
@@ -22,50 +22,48 @@ class Scene:
         scene = protocol.scene
         image = load_photo(scene.path)
         masks = dict(zip(scene.names, find_all(image, scene.objects), strict=True))
-        self._names = dict(zip(scene.cells, scene.names, strict=True))
         self._cards = {name: canvas.fit(card(image, mask), SIDE, SIDE) for name, mask in masks.items()}
         self._photos = {
             name: canvas.fit(outlined(image, [masks[name]] if name else []), PHOTO_WIDTH, PHOTO_HEIGHT)
             for name in (None, *masks)
         }
-        self._face = None if protocol.flash.style == "plain" else canvas.fit(load_picture(FACE), SIDE, SIDE)
+        self._overlay = Overlay(canvas, protocol.flash, SIDE)
         self._frame = canvas.rounded(SIDE + 0.026, SIDE + 0.026, radius=0.014, line=0.008)
         self._sizes = {
             name: NAME_SIZE * min(0.95 * PITCH / max(canvas.text_width(name, NAME_SIZE), 1e-6), 1)
             for name in masks
         }
-        for name in (None, *masks):  # so that no frame of the run has to prepare a text
-            self.draw(View(target=name, searching=True))
-            self.draw(View(chosen=name, missed=not name))
+        for cell, name in enumerate(scene.labels):  # so that no frame of the run has to prepare a text
+            self.draw(View(scene.labels, target=name or None, searching=True))
+            self.draw(View(scene.labels, chosen=cell if name else None))
+        for view in (View(scene.labels, searching=True), View(scene.labels, missed=True)):
+            self.draw(view)
 
     def draw(self, view: View) -> None:
-        flashing = not (view.searching or view.chosen or view.missed)
-        verdict = BAD if view.target and view.chosen != view.target else GOOD
+        chosen = None if view.chosen is None else view.labels[view.chosen]
+        flashing, verdict = not (view.searching or chosen or view.missed), BAD if view.wrong else GOOD
         with self._canvas as canvas:
-            canvas.sprite(self._photos[view.chosen], PHOTO_X, PHOTO_Y, tint=UNLIT if flashing else WHITE)
-            for cell, (x, y) in enumerate(CENTRES):
-                name, lit = self._names.get(cell), cell in view.lit
-                if lit:
+            canvas.sprite(self._photos[chosen], PHOTO_X, PHOTO_Y, tint=UNLIT if flashing else WHITE)
+            for cell, (name, (x, y)) in enumerate(zip(view.labels, CENTRES, strict=True)):
+                if lit := cell in view.lit:
                     canvas.box(x, y, SIDE + 0.02, SIDE + 0.02, WHITE)
-                if name is None:
+                if not name:
                     canvas.box(x, y, SIDE, SIDE, MUTED if lit else PANEL)
                 else:
-                    bright = lit or view.searching or name == view.chosen
+                    bright = lit or view.searching or name == chosen
                     canvas.sprite(self._cards[name], x, y, tint=WHITE if bright else UNLIT)
                     canvas.text(name, x, y - SIDE / 2 - 0.032, self._sizes[name], MUTED)
-                    if name == view.chosen or (view.searching and name == view.target):
-                        canvas.sprite(self._frame, x, y, tint=verdict if view.chosen else CUE)
-                if lit and self._face:
-                    canvas.sprite(self._face, x, y, opacity=0.5)
-            caption, colour = _caption(view, verdict)
+                    if cell in (view.chosen, view.cue):
+                        canvas.sprite(self._frame, x, y, tint=verdict if chosen else CUE)
+                if lit:
+                    self._overlay.draw(view, x, y)
+            caption, colour = (f"Picked: {chosen}", verdict) if chosen else _caption(view)
             if caption:
                 canvas.text(caption, 0, CAPTION_Y, CAPTION_SIZE, colour, bold=True)
             canvas.progress(view.progress, -0.482, 1.0)
 
 
-def _caption(view: View, verdict: Colour) -> tuple[str, Colour]:
-    if view.chosen:
-        return f"Picked: {view.chosen}", verdict
+def _caption(view: View) -> tuple[str, Colour]:
     if view.missed:
         return "Nothing picked", MUTED
     if view.target:

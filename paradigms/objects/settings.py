@@ -1,17 +1,16 @@
 """The settings of object picking."""
 
-import hashlib
-import io
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from ...protocols.section import Count, Label, PositiveSeconds, Seconds, Section, Share
-from ...protocols.settings import FlashDecoding, Protocol, Stimulus
-from ...stimuli_assets import FACE, STILL_LIFE
-from ..flashing import Flashing
-from ..stimuli import stimulus
+from ...protocols.section import Count, Label, Seconds, Section, Share
+from ...protocols.settings import Stimulus
+from ...stimuli_assets import STILL_LIFE
+from ..flash_settings import PictureFlash, PictureFlashProtocol, Timing
+from ..sections import File
+from ..stimuli import kept
 from .fuzzy import RIGHT_ANGLE, Fuzzy
 
 MOST = 9
@@ -51,15 +50,10 @@ class Thing(Section):
 
 
 class Scene(Section):
-    picture: str = ""
+    picture: File = ""
     """Your own picture file; empty for the built-in still life."""
     objects: list[Thing] = Field(default=[])
     """Two to nine, as `bciloop objects PICTURE --out FILE` writes them."""
-
-    @field_validator("picture")
-    @classmethod
-    def _absolute(cls, picture: str) -> str:
-        return picture and str(Path(picture).expanduser().absolute())
 
     @property
     def path(self) -> Path:
@@ -70,9 +64,10 @@ class Scene(Section):
         return tuple(thing.name for thing in self.objects)
 
     @property
-    def cells(self) -> list[int]:
-        """Each object's place in the 3 × 3 matrix, in reading order."""
-        return sorted(FILLING_ORDER[: len(self.objects)])
+    def labels(self) -> tuple[str, ...]:
+        """The name in each cell of the 3 × 3 matrix, in reading order; empty where there is no object."""
+        names = dict(zip(sorted(FILLING_ORDER[: len(self.objects)]), self.names, strict=True))
+        return tuple(names.get(cell, "") for cell in range(MOST))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -84,15 +79,6 @@ class Scene(Section):
         if len(set(self.names)) < len(self.names):
             raise ValueError("scene.objects repeats a name; use each once.")
         return self
-
-
-class Flash(Flashing):
-    style: Literal["plain", "semitransparent"] = "plain"
-    """A "plain" brightening, as in the paper, or that with a "semitransparent" face."""
-    duration: Annotated[float, Field(ge=0.01, le=2)] = 0.2
-    """Seconds that a row or column is lit."""
-    interval: Annotated[float, Field(ge=0.03, le=5)] = 0.3
-    """Seconds from one flash's onset to the next."""
 
 
 class Calibration(Section):
@@ -112,18 +98,10 @@ class Play(Section):
     """Say which object to pick; false leaves the choice to the participant."""
 
 
-class Timing(Section):
-    search: PositiveSeconds = 2.5
-    """Seconds to find the next object."""
-    feedback: PositiveSeconds = 2.0
-    """Seconds that the chosen object is outlined."""
-
-
-class Settings(Protocol):
-    decoder: FlashDecoding = FlashDecoding()  # pyright: ignore[reportIncompatibleVariableOverride]
+class Settings(PictureFlashProtocol):
     scene: Scene
-    flash: Flash = Flash()
-    timing: Timing = Timing()
+    flash: PictureFlash = PictureFlash(style="plain", duration=0.2, interval=0.3)  # as in the paper
+    timing: Timing = Timing(feedback=2.0)
     calibration: Calibration = Calibration()
     play: Play = Play()
 
@@ -132,21 +110,16 @@ class Settings(Protocol):
 
         from .photo import card, find_all, load_photo
 
-        def kept(stem: str, picture: Image.Image) -> Stimulus:
-            picture.save(file := io.BytesIO(), "PNG")
-            return Stimulus(f"{stem}-{hashlib.sha256(file.getvalue()).hexdigest()[:8]}.png", file.getvalue())
-
         image = load_photo(self.scene.path)
         masks = zip(self.scene.names, find_all(image, self.scene.objects), strict=True)
         shown = {f"cue {name}": kept("object", card(image, mask)) for name, mask in masks}
-        if self.flash.style != "plain":
-            shown["flash 1"] = stimulus(FACE)
         if mode == "play":
             scene = kept("scene", Image.fromarray(image))
             shown |= {f"feedback {name}": scene for name in self.scene.names}
-        return shown
+        return shown | super().stimuli(mode)
 
     def check_files(self) -> None:
         from .photo import find_all, load_photo
 
+        super().check_files()
         find_all(load_photo(self.scene.path), self.scene.objects)

@@ -1,13 +1,14 @@
 """The RSVP speller's rules: one trial for each symbol."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ..rules import Part
-from ..serial_rules import SerialRules
+from ..spelling_rules import SpellingRules
 from .settings import Settings
 
 
-class RsvpRules(SerialRules[Settings]):
+class RsvpRules(SpellingRules[Settings]):
     cued_task = (
         "Remember the framed letter and its colour, and keep looking at the centre.\n"
         "Count silently each time that it comes."
@@ -20,9 +21,9 @@ class RsvpRules(SerialRules[Settings]):
     lead_in = 0.8  # for the response to the cue to die away
 
     def write(self, target: str | None) -> Iterator[Part]:
-        labels = self.protocol.keys.labels
-        if (yield from self.choose(labels, target, types=labels)) is None:
-            self.type(None)
+        self.view = replace(self.view, labels=self.protocol.keys.labels)
+        if (yield from self.choose(target)) is None:
+            self.press(None)
 
 
 RULES = RsvpRules

@@ -5,7 +5,7 @@ from itertools import combinations, count
 
 import numpy as np
 
-Group = tuple[int, ...]
+from ..flash_rules import Group, shuffled_rounds
 
 FEW_CELLS = 8  # up to here, flashing each cell alone makes a round no longer than groups would
 
@@ -20,7 +20,7 @@ CHENG = (
 )  # fmt: skip
 
 
-def flash_groups(kind: str, n_rows: int, n_columns: int) -> list[tuple[int, ...]]:
+def flash_groups(kind: str, n_rows: int, n_columns: int) -> list[Group]:
     if kind == "cheng":
         return [tuple(cell for cell, pair in enumerate(CHENG) if group in pair) for group in range(1, 13)]
     cells = tuple(range(n_rows * n_columns))
@@ -35,16 +35,6 @@ def flash_rounds(kind: str, n_rows: int, n_columns: int, rng: np.random.Generato
     if n_rows * n_columns <= FEW_CELLS:
         return shuffled_rounds([(cell,) for cell in range(n_rows * n_columns)], rng)
     return _spread_rounds(n_rows, n_columns, rng)
-
-
-def shuffled_rounds(groups: Sequence[Group], rng: np.random.Generator, gap: int = 1) -> Iterator[list[Group]]:
-    """At least `gap` others come between a group's flashes, since two running would look like one."""
-    gap, last = min(gap, len(groups) // 2), []
-    while True:
-        order = rng.permutation(len(groups)).tolist()
-        if not any(index in last[place:] for place, index in enumerate(order[:gap])):
-            last = order[len(order) - gap :]
-            yield [groups[index] for index in order]
 
 
 def _spread_rounds(n_rows: int, n_columns: int, rng: np.random.Generator) -> Iterator[list[Group]]:

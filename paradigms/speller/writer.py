@@ -3,7 +3,8 @@
 from typing import Any
 
 from ...protocols.language import lexicon
-from .settings import BACKSPACE, SPACE, Settings
+from ..sections import BACKSPACE, SPACE
+from .settings import Settings
 
 UNLISTED = 0.15  # the share of the prior that is spread evenly, for names and codes
 ERASING = 0.05  # backspace's share: about as often as a selection is wrong

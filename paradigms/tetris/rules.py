@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ...protocols.events import IDLE, Event
+from ...protocols.events import IDLE, Event, of_type
+from ..cued.feedback.meter import latest_shares
 from ..cued.trials import CuedRules
 from ..rules import Frames, Message, Part
 from .controls import KEYS
@@ -38,13 +39,9 @@ class TetrisRules(CuedRules[Settings]):
             last = self.frame.time
             yield view_of(game, self.protocol.play.duration, shares)
             if self.protocol.needs_eeg:
-                for event in self.frame.decisions:
-                    if event.trial_type == "meter":
-                        shares = dict(
-                            zip(event.items, map(float, event.extra["shares"].split()), strict=True)
-                        )
-                    elif event.trial_type == "decision" and event.label:
-                        game.command(event.label)
+                shares = latest_shares(self.frame, shares)
+                for decision in of_type(self.frame.decisions, "decision"):
+                    game.command(decision.label or IDLE)
             else:
                 for key in filter(KEYS.__contains__, self.frame.keys):
                     game.command(KEYS[key], stepwise=True)

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from ...protocols.errors import suggest
 from ...protocols.section import Section
-from ..cued.settings import CuedProtocol
+from ..cued.sections import CuedProtocol
 from .levels import LEVELS, Level
 from .pieces import SHAPES, extent
 

@@ -4,7 +4,7 @@ import pytest
 
 from bciloop.paradigms import load_protocol, rules_class
 from bciloop.paradigms.rules import Frame
-from bciloop.paradigms.serial_rules import View
+from bciloop.paradigms.spelling_rules import View
 from bciloop.protocols.errors import UserError
 from bciloop.protocols.events import Event, of_type
 
@@ -56,7 +56,7 @@ def test_each_choice_flashes_once_a_round_as_marked_and_never_too_soon(name, gap
         assert min(later - place for place, later in pairwise(places)) > gap
     for flash in flashes:
         before, shown = views[round(flash.onset * RATE) - 1], views[round(flash.onset * RATE)]
-        assert (before.lit, (shown.choices[shown.lit],)) == (None, flash.items)
+        assert (before.lit, tuple(shown.labels[cell] for cell in shown.lit)) == ((), flash.items)
 
 
 def test_a_wrong_disc_is_left_by_the_empty_one():
@@ -115,3 +115,13 @@ def test_a_hex_calibration_resumes_between_a_disc_and_its_symbol():
 def test_bad_keys_are_explained(name, settings, remedy):
     with pytest.raises(UserError, match=remedy):
         load_protocol(name, settings)
+
+
+def test_one_setting_leaves_the_layouts_other_defaults():
+    protocol = load_protocol("speller-hex", {"calibration.rounds": 3, "flash.duration": 0.18})
+    assert (protocol.calibration.words, protocol.flash.interval) == (["BRAIN", "WAVES", "QUICK"], 0.2)
+
+
+def test_the_matrix_takes_rows_as_the_flickering_keys_do():
+    spaced = [" ".join(row) for row in load_protocol("speller").keys.rows]
+    assert load_protocol("speller", {"keys.rows": spaced}) == load_protocol("speller")

@@ -7,7 +7,8 @@ import pytest
 from bciloop.paradigms import load_protocol
 from bciloop.paradigms.rules import DECISION_TIMEOUT, Frame, Message
 from bciloop.paradigms.speller.groups import flash_groups
-from bciloop.paradigms.speller.rules import SpellerRules, View
+from bciloop.paradigms.speller.rules import SpellerRules
+from bciloop.paradigms.spelling_rules import View
 from bciloop.protocols.events import INTERRUPTED, Event, close_spans, of_type
 
 SHORT = {"calibration.words": ["AB"], "calibration.rounds": 2, "play.rounds": 3}

@@ -6,8 +6,8 @@ import pytest
 from bciloop.decode.evidence import Tally
 from bciloop.paradigms import load_protocol
 from bciloop.paradigms.speller.groups import flash_rounds
-from bciloop.paradigms.speller.rules import View
 from bciloop.paradigms.speller.writer import Writer
+from bciloop.paradigms.spelling_rules import View
 from bciloop.protocols.errors import UserError
 from bciloop.protocols.events import IDLE, Event, of_type
 from bciloop.protocols.language import lexicon

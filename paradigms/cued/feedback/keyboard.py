@@ -8,7 +8,7 @@ from ....protocols.events import IDLE, Event, of_type
 from ...palette import BLACK, CUE, GOOD, LINE, MUTED, PANEL, WHITE
 from ...rules import Frames
 from .meter import Meter
-from .writing import DELETE, SPACE, Page, Writer, draw_page, symbols_of
+from .writing import NAMES, Page, Writer, draw_page, symbols_of
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 SELF_PACED = True
 LAG = 0.2  # seconds
 GRACE = 0.8  # seconds; a command this soon after the light has moved on was meant for where it stood
-NAMES = {SPACE: "Space", DELETE: "Delete"}
 WIDTH, HEIGHT, MIDDLE = 1.1, 0.62, 0.005
 
 

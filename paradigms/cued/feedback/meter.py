@@ -7,6 +7,13 @@ from ....protocols.events import of_type
 from ...rules import Frame
 
 
+def latest_shares(frame: Frame, earlier: dict[str, float]) -> dict[str, float]:
+    """Each class's probability in the frame's last `meter` event; with none, the `earlier` ones."""
+    if not (meters := of_type(frame.decisions, "meter")):
+        return earlier
+    return dict(zip(meters[-1].items, map(float, str(meters[-1].extra["shares"]).split()), strict=True))
+
+
 class Meter:
     """Follows the decoder's `meter` events smoothly, with a time constant of `lag` seconds."""
 
@@ -17,8 +24,7 @@ class Meter:
 
     def follow(self, frame: Frame) -> dict[str, float]:
         """Each class's level on this frame: 0 at or under an even share, and 1 when certain."""
-        for meter in of_type(frame.decisions, "meter"):
-            self._heard = dict(zip(meter.items, map(float, str(meter.extra["shares"]).split()), strict=True))
+        self._heard = latest_shares(frame, self._heard)
         for label, share in self._shares.items():
             self._shares[label] += self._step * (self._heard.get(label, 0.0) - share)
         return {

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 from ....protocols.events import IDLE
 from ...palette import CUE, LINE, MUTED, WHITE, Colour
+from ...sections import SPACE
 from .choosing import Chooser, Node, View, draw_card, draw_status
-from .writing import DELETE, SPACE, Page, draw_page, symbols_of
+from .writing import DELETE, NAMES, Page, draw_page, symbols_of
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
@@ -26,7 +27,6 @@ CODES = {
     SPACE: "..--", DELETE: "----", ".": ".-.-", "?": "---.",  # the four short codes that no letter has
 }  # fmt: skip
 SYMBOLS = {code: symbol for symbol, code in CODES.items()}
-NAMES = {SPACE: "Space", DELETE: "Delete"}
 LONGEST = 4  # signs
 
 

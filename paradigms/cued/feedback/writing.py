@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 from ....protocols.events import Event
 from ...palette import BAD, CUE, DIM, MUTED, WHITE, Colour
 from ...rules import Frames, Message, Part
+from ...sections import SPACE
 
 if TYPE_CHECKING:
     from ..rules import FeedbackRules
     from ..stage import Stage
 
-SPACE, DELETE = "_", "<"
+DELETE = "<"
+NAMES = {SPACE: "Space", DELETE: "Delete"}
 LEFT, WIDTH, SIZE = -0.5, 1.1, 0.042  # of the two lines at the top
 
 

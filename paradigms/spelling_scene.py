@@ -1,4 +1,4 @@
-"""What the scenes of Hex-o-Spell and RSVP share: the line of text, and the progress bar."""
+"""What the scenes of the matrix speller, Hex-o-Spell and RSVP share: the text, and the progress bar."""
 
 import logging
 from abc import ABC, abstractmethod
@@ -6,10 +6,11 @@ from collections.abc import Iterable
 
 from psychopy import visual
 
-from .drawing import BAD, BLACK, CUE, DIM, MUTED, PANEL, WHITE, Canvas, Colour
-from .serial_rules import View
-from .serial_settings import UNKNOWN, SerialSettings
-from .speller.settings import BACKSPACE
+from .drawing import Canvas
+from .palette import BAD, BLACK, CUE, DIM, MUTED, PANEL, WHITE, Colour
+from .sections import BACKSPACE, NO_ANSWER
+from .spelling_rules import View
+from .spelling_settings import SpellingProtocol
 
 log = logging.getLogger(__name__)
 
@@ -17,18 +18,15 @@ WIDTH = 1.0  # of the text panel and the progress bar
 TEXT_Y, TEXT_SIZE, LINE_HEIGHT, SLOT = 0.42, 0.04, 0.054, 0.039
 SLOTS = 24  # letters in sight; a longer text scrolls
 MIDDLE = -0.062  # of the space under the text
-# A colour helps to tell a choice from the others. None is a saturated red, the riskiest to flash.
-HUES = ((255, 170, 90), (120, 220, 150), (130, 190, 255), (245, 150, 210), (240, 230, 130), (185, 160, 255))
 
 
-class SerialScene(ABC):
-    def __init__(self, window: visual.Window, protocol: SerialSettings) -> None:
+class SpellingScene(ABC):
+    def __init__(self, window: visual.Window, protocol: SpellingProtocol) -> None:
         self.canvas = Canvas(window, protocol.keys.font)
-        self.labels = protocol.keys.labels
         if missing := self.canvas.prepare(protocol.keys.symbols):
             log.warning("No font has %s, which will show as boxes; set keys.font.", " ".join(missing))
         self._panel = self.canvas.rounded(WIDTH, 2 * LINE_HEIGHT + 0.016, radius=0.016)
-        self.warm_up([*self.labels, UNKNOWN], TEXT_SIZE)
+        self.warm_up(protocol.keys.symbols + NO_ANSWER, TEXT_SIZE)
 
     @abstractmethod
     def draw_choices(self, view: View) -> None: ...
@@ -52,8 +50,11 @@ class SerialScene(ABC):
         """The text to copy, with what was typed under it; or whichever there is."""
         canvas, prompt, typed = self.canvas, view.prompt, view.typed or ""
         canvas.sprite(self._panel, 0, TEXT_Y, tint=PANEL)
-        end = min(view.position + SLOTS // 2, len(prompt)) if prompt else len(typed) + 1
-        shown = range(max(end - SLOTS, 0), min(max(end, SLOTS), len(prompt) or end + SLOTS))
+        if prompt:
+            first = max(min(view.position - SLOTS // 2, len(prompt) - SLOTS), 0)
+        else:
+            first = max(len(typed) + 1 - SLOTS, 0)
+        shown = range(first, first + min(len(prompt) or SLOTS, SLOTS))
         offset = LINE_HEIGHT / 2 if prompt and view.typed is not None else 0
         for slot, index in enumerate(shown):
             x = (slot - (len(shown) - 1) / 2) * SLOT
