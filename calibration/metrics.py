@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from scipy.stats import binomtest
+from scipy.special import bdtrc, betaincinv
 
 FOLDS = 5  # of a validation
 SIGNIFICANCE = 0.05
@@ -16,12 +16,20 @@ def summarise(correct: int, count: int, chance: float) -> dict[str, Any]:
     summary = {"accuracy": None, "correct": correct, "count": count, "chance": float(chance)}
     if count == 0:
         return {**summary, "interval": [0.0, 1.0], "above_chance": False}
+    wrong, tail = count - correct, SIGNIFICANCE / 2  # in closed form: `binomtest` searches, and is slow
+    low = betaincinv(correct, wrong + 1, tail) if correct else 0
+    high = betaincinv(correct + 1, wrong, 1 - tail) if wrong else 1
     return {
         **summary,
         "accuracy": correct / count,
-        "interval": [float(edge) for edge in binomtest(correct, count).proportion_ci(1 - SIGNIFICANCE)],
-        "above_chance": bool(binomtest(correct, count, chance, alternative="greater").pvalue < SIGNIFICANCE),
+        "interval": [float(low), float(high)],
+        "above_chance": by_luck(correct, count, chance) < SIGNIFICANCE,
     }
+
+
+def by_luck(correct: int, count: int, chance: float) -> float:
+    """The probability that guessing gets at least so many right."""
+    return float(bdtrc(correct - 1, count, chance))
 
 
 def bits_per_selection(accuracy: float, n_choices: int) -> float:

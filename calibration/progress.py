@@ -3,14 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from scipy.stats import binomtest
-
 from ..protocols.errors import UserError
 from ..protocols.events import of_type
 from ..protocols.settings import Protocol
 from ..study.recording import Recording
 from .confounds import confounded
-from .metrics import USABLE
+from .metrics import USABLE, by_luck
 from .parts import without
 from .training import train
 
@@ -50,8 +48,7 @@ def is_telling(summary: Mapping[str, Any]) -> bool:
     low, high = summary["interval"]
     if high - low > WIDEST or not summary["above_chance"] or confounded(summary):
         return False
-    test = binomtest(summary["correct"], summary["count"], summary["chance"], alternative="greater")
-    return bool(test.pvalue < SURE)
+    return by_luck(summary["correct"], summary["count"], summary["chance"]) < SURE
 
 
 def has_levelled(before: Mapping[str, Any], now: Mapping[str, Any]) -> bool:

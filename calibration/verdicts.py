@@ -27,7 +27,7 @@ def trial_verdict(summary: Mapping[str, Any], remedies: Remedies) -> str:
     """Trials are few if the accuracy's interval reaches under a half, or to within 10 points of chance."""
     result = (
         f"{summary['correct']} of {summary['count']} held-out trials came out right, "
-        f"where guessing gets {summary['chance']:.0%}"
+        f"where guessing gets {100 * summary['chance']:.0f} %"
     )
     few = summary["interval"][0] < max(0.5, summary["chance"] + 0.1)
     weak = (summary["accuracy"] or 0) < USABLE

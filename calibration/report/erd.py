@@ -15,6 +15,7 @@ from ...study.recording import Recording
 from ..channels import in_common, working
 from ..intents import ALLOWANCE, gaps_between
 from ..self_paced import Span
+from .plots import has_pairs
 
 WINDOW = 0.5  # seconds under one spectrum
 FREQUENCIES = np.arange(4.0, 37.0)
@@ -47,8 +48,12 @@ class Erd:
     cued: bool
 
     def sites(self, label: str) -> list[str]:
-        """Where a class is measured, fixed in advance: over its motor area, or everywhere if it has none."""
-        return [name for name in SITES.get(label, self.names) if name in self.names]
+        """Where a class is measured, fixed in advance: over its motor area, or everywhere if it has none.
+
+        A pair is over an area if either electrode is.
+        """
+        sites = SITES.get(label)
+        return [name for name in self.names if not sites or set(sites) & set(name.split("-"))]
 
     def strongest(self, label: str) -> tuple[str, str, float]:
         """The band and channel at which a class changes most, and by how many dB."""
@@ -62,12 +67,12 @@ class Erd:
 
 
 class Spectra:
-    """Short-time power of some channels of a recording, against their common average."""
+    """Short-time power of some channels of a recording, against their common average unless they are pairs."""
 
     def __init__(self, recording: Recording, names: Sequence[str]) -> None:
         self._sfreq, self._data = recording.sfreq, recording.pick(names)
         self._data[~np.isfinite(self._data)] = np.nan
-        if len(names) >= FEWEST_FOR_AVERAGE:
+        if len(names) >= FEWEST_FOR_AVERAGE and not has_pairs(names):
             roughness = np.array([np.nanmedian(abs(np.diff(row))) for row in self._data])
             self._data -= self._data[roughness <= 4 * np.median(roughness)].mean(axis=0)
         self._length = max(round(WINDOW * self._sfreq), 2)

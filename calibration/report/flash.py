@@ -121,6 +121,7 @@ def responses(recordings: Sequence[Recording], model: Model | None) -> Html:
             note(
                 "Means over each span, nose up; blank far from any electrode."
                 + (f" Left out for want of a position: {', '.join(unplaced)}." if unplaced else "")
+                + scalp.remark
             ),
         )
     height = 1.2 + 0.1 * min(len(erps.names), LABELLED)

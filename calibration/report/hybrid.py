@@ -20,7 +20,7 @@ NEGLIGIBLE = 1e-6  # of C
 
 def by_task(recordings: Sequence[Recording], model: Model | None) -> Html | None:
     """Shows up a decoder that favours one answer."""
-    counts = dict(model.validation["by_task"]) if model else {}
+    counts = dict(model.validation.get("by_task", {})) if model else {}
     for (meant, answer), times in () if model else live_pairs(recordings).items():
         right, count = counts.get(meant, (0, 0))
         counts[meant] = right + times * (answer == meant), count + times
@@ -50,7 +50,7 @@ def weights(recordings: Sequence[Recording], model: Model | None) -> Html | None
             f"Cross-validation chose C = {fitted.bound_:.3g} as the limit on the sum of the "
             f"weights' singular values. Each block's share of it: {'; '.join(shares)}. A map is a "
             "block's leading singular vector over the whitened channels, nose up, with its largest weight "
-            "set to 1. Weights also cancel noise, so they do not locate a source."
+            "set to 1. Weights also cancel noise, so they do not locate a source." + scalp.remark
         ),
     )
 

@@ -30,9 +30,9 @@ MOST_FAR = 0.1  # beyond it, no detector is of use
 
 
 def metrics(recordings: Sequence[Recording], model: Model | None) -> Html | None:
-    if not (step := model.settings["step"] if model else _live_step(recordings)):
+    if not (step := model.settings.get("step") if model else _live_step(recordings)):
         return None
-    if not (scores := model.validation["self_paced"] if model else _live(recordings, step)):
+    if not (scores := model.validation.get("self_paced") if model else _live(recordings, step)):
         return None
     points = scores.get("curve", ())
     return section(

@@ -71,15 +71,20 @@ def _flat_positions() -> dict[str, np.ndarray]:
     return dict(zip(places, (radius * [np.cos(angle), np.sin(angle)]).T, strict=True))
 
 
+def has_pairs(names: Sequence[str]) -> bool:
+    """Whether any channel is one known electrode less another, as `C3-Cz`."""
+    return any("-" in name and _flat_positions().keys() >= set(name.split("-")) for name in names)
+
+
 def front_to_back(names: Sequence[str]) -> list[int]:
     """The channels' rows from forehead to neck and left to right, then those without a known position."""
     known = _flat_positions()
 
     def place(row: int) -> tuple[float, float]:
-        if names[row] not in known:
+        if (name := names[row].split("-")[0]) not in known:
             return np.inf, 0
-        midline = names[row].rstrip("0123456789hz").replace("T", "C") + "z"  # FT7 is in the line of FCz
-        return -known.get(midline, known[names[row]])[1], known[names[row]][0]
+        midline = name.rstrip("0123456789hz").replace("T", "C") + "z"  # FT7 is in the line of FCz
+        return -known.get(midline, known[name])[1], known[name][0]
 
     return sorted(range(len(names)), key=place)
 
@@ -93,6 +98,7 @@ class Scalp:
         places = [np.mean([known[name] for name in electrodes[row]], axis=0) for row in self.rows]
         self._points = np.array(places).reshape(-1, 2)
         self.drawable = len(self.rows) >= FEWEST_ON_SCALP
+        self.remark = " A pair is drawn midway between its electrodes." if has_pairs(names) else ""
 
     def draw(self, axes: Axes, values: np.ndarray, **colours: Any) -> AxesImage:
         edge = max(1.0, float(np.hypot(*self._points.T).max()) + 0.04)
@@ -100,6 +106,7 @@ class Scalp:
         grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
         # A linear kernel hardly overshoots; the smoothing allows two names for one place.
         field = RBFInterpolator(self._points, values[self.rows], kernel="linear", smoothing=1e-6)(grid)
+        field = field.clip(values[self.rows].min(), values[self.rows].max())  # nor grow beyond the cap
         fade = ((REACH - cdist(grid, self._points).min(axis=1)) / 0.3).clip(0, 1)
         image = axes.imshow(
             field.reshape(len(steps), -1),

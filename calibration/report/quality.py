@@ -24,12 +24,15 @@ def quality(recordings: Sequence[Recording], model: Model | None) -> Html:
         every = model.channels == recordings[-1].names()
         rows[-1].append(("Decoded from", "every EEG channel" if every else ", ".join(model.channels)))
         if removed := model.derivation.get("removed"):
-            method = "ICA removed" if model.derivation["clean"] == "ica" else "regression on"
+            components = f"ICA took out {counted(len(removed), 'component')}:"
+            method = components if model.derivation["clean"] == "ica" else "regression on"
             rows[-1].append(("Cleaning", f"{method} {', '.join(removed)}"))
+        elif model.derivation.get("clean") == "ica":
+            rows[-1].append(("Cleaning", "ICA found nothing to take out"))
         if found := model.validation.get("artefacts"):
             spoilt = f"{found['spoilt']:,} of {found['count']:,} {found['of']}"
-            fate = "left out of training" if found["left_out"] else "too many to leave out of training"
-            rows[-1].append(("Spoilt by artefacts", f"{spoilt}: {fate}, and kept in testing"))
+            fate = "tested, but not learnt from" if found["left_out"] else "too many to leave out of training"
+            rows[-1].append(("Spoilt by artefacts", f"{spoilt}: {fate}"))
     tables = [
         join(tag("p", tag("b", recording.name)) if recording.path else None, table((), facts))
         for recording, facts in zip(recordings, rows, strict=True)
@@ -78,7 +81,8 @@ def _facts(recording: Recording) -> Iterator[tuple[str, str]]:
         yield "Left out", f"{counted(len(interrupted), 'trial')} cut short by a pause or a quit"
     for kind, name in ((BAD_EOG, "Eye artefacts"), (BAD_EMG, "Muscle artefacts")):
         if spans := [span.duration for span in of_type(events, kind)]:
-            yield name, f"{len(spans):,}, over {percent(sum(spans) / recording.duration)} of the time"
+            share = percent(sum(spans) / recording.duration)
+            yield name, f"{counted(len(spans), 'span')} marked in the run, over {share} of the time"
     yield "Sampling", f"{recording.sfreq:g} Hz for {recording.duration:.1f} s"
 
 

@@ -45,6 +45,7 @@ def rhythms(recordings: Sequence[Recording], model: Model | None) -> Html:
                 ("Means over the task" if result.cued else "Means over the second before each command")
                 + ", nose up and left on the left. The largest change is picked from many, so partly luck."
                 + (" A hand should turn the opposite side blue." if set(result.change) & set(SITES) else "")
+                + scalp.remark
             ),
         ),
     )

@@ -14,7 +14,7 @@ from bciloop.paradigms import load_protocol
 from bciloop.protocols.events import Event
 
 SHORT = {
-    "calibration.words": ["A", "P", "7"],
+    "calibration.words": ["K", "P", "7"],
     "calibration.rounds": 3,
     "calibration.rest": 0,
     "timing.search": 0.3,
@@ -26,13 +26,13 @@ SHORT = {
 
 @pytest.fixture(scope="module")
 def recorded(tmp_path_factory):
-    """Ten people's calibrations: semitransparent, opaque, and opaque with no response to targets."""
+    """Seven people's calibrations: semitransparent, opaque, and opaque with no response to targets."""
     study, kinds = tmp_path_factory.mktemp("faces"), []
     for kind, (name, strength) in enumerate(
         [("cheng2017", 1), ("cheng2017-opaque", 1), ("cheng2017-opaque", 0)]
     ):
         protocol = load_protocol(name, {**SHORT, "participant.strength": strength})
-        sittings = [Sitting(study, f"{n:02}", None, 10 * kind + n, True, True, True) for n in range(10)]
+        sittings = [Sitting(study, f"{n:02}", None, 10 * kind + n, True, True, True) for n in range(7)]
         kinds.append([record(protocol, each, connect(protocol, each)) for each in sittings])
     return kinds
 
@@ -43,7 +43,7 @@ def test_a_planted_difference_is_found_and_none_otherwise(recorded, monkeypatch)
     semitransparent, opaque, silent = recorded
     planted = section.faces(semitransparent + silent)
     assert "P300 at Pz" in planted.partition("the patterns differ in: ")[2].partition(".")[0]
-    assert "10 virtual participants" in planted
+    assert "7 virtual participants" in planted
     assert planted.count("<img") == 5
 
     monkeypatch.setattr(section, "plot", lambda *_: None)

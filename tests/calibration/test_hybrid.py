@@ -11,7 +11,7 @@ from bciloop.decode import Model
 from bciloop.decode.table import DECODERS, listener_for
 from bciloop.paradigms import load_protocol
 from bciloop.protocols import UserError
-from bciloop.protocols.events import end_of, of_type
+from bciloop.protocols.events import Event, end_of, of_type
 from benchmarks.hybrid import record
 
 SHORT = {
@@ -89,3 +89,16 @@ def test_the_maps_peak_over_the_left_motor_cortex_and_the_report_shows_them(mode
     page = run_report([replace(recording(0), events=[])], title="Run", family="hybrid", model=model)
     assert "The leading singular vectors" in page
     assert "could not be made" not in page
+
+
+def test_a_spoilt_trial_is_tested_but_not_learnt(model):
+    run = replace(recording(0), data=recording(0).data.copy())
+    trial = of_type(run.events, "trial")[-1]
+    run.data[:, run.samples_under(trial)] *= 100
+    run.events = [*run.events, Event("BAD_emg", trial.onset + 1, 0.2)]
+    wild = train(load_protocol("hybrid"), [run])
+    assert (wild.validation["artefacts"]["left_out"], wild.validation["count"]) == (1, 24)
+    others = [matrix for matrix, _ in cut_trials(model, recording(0))][:-1]
+    assert np.array(wild.settings["mean"]) == pytest.approx(np.mean(others, axis=0), rel=1e-6, abs=0)
+    scores = [each.estimators["hybrid"].decision_function(np.array(others)) for each in (wild, model)]
+    assert np.corrcoef(scores)[0, 1] > 0.95

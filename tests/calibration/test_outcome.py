@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -103,3 +105,32 @@ def test_without_trials_an_unbroken_intent_is_one_attempt():
     paced = outcome(run(intents, [(13, "sums"), (30, "blink")]))["self_paced"]
     assert (paced["caught"], paced["events"], paced["delay"], paced["false_per_minute"]) == (1, 2, 3, 0)
     assert "self_paced" not in outcome(run([], [(13, "sums")]))
+
+
+def test_the_accuracy_and_the_attempts_agree_on_every_command():
+    intents = [(0, "rest"), (10, HANDS[0]), (14, HANDS[1]), (18, "rest")]
+    result = outcome(run(intents, [(15.5, HANDS[0]), (17, HANDS[0]), (19.5, HANDS[1]), (20.5, HANDS[1])]))
+    paced = result["self_paced"]
+    assert (result["correct"], paced["caught"], paced["false"], paced["idle_seconds"]) == (2, 2, 1, 90)
+
+
+def test_a_copy_task_is_judged_by_its_offers():
+    def offers(wanted):
+        rows = enumerate(("AB", "CD", "AB", "CD"))
+        groups = [(10 + 4 * turn, {"groups": json.dumps({"sums": list(row)})}) for turn, row in rows]
+        return [Event("offer", onset, 4, label=wanted, extra=extra) for onset, extra in groups]
+
+    commands = run([], [(11, "sums"), (17, "sums")])
+    result = outcome(offers("C") + commands)
+    paced = result["self_paced"]
+    assert (result["accuracy"], paced["caught"], paced["events"], paced["false"]) == (0.5, 1, 2, 1)
+    assert outcome(offers(None) + commands)["accuracy"] is None
+
+
+def test_a_game_without_a_switch_is_scored_by_intents_or_else_only_where_it_was_watched():
+    games = [Event("trial", 0, 40, 1), Event("trial", 40, 60, 2, "rest")]
+    detections = [(onset, "movement") for onset in (3, 9.8, 70)]
+    real = outcome(games + run([], detections))
+    assert real["accuracy"] is None and real["self_paced"]["false_per_minute"] == 1
+    virtual = outcome(games + run([(0, "rest"), (10, "movement"), (10.3, "rest")], detections))
+    assert (virtual["correct"], virtual["count"], virtual["self_paced"]["false"]) == (1, 3, 2)

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from bciloop.calibration.metrics import summarise
-from bciloop.calibration.report import days, entry, groups, overview_report, run_report
+from bciloop.calibration.report import days, entry, groups, overview_report, plots, run_report
 from bciloop.calibration.report.erd import BANDS, FREQUENCIES, erd, time_frequency
+from bciloop.calibration.report.run import SECTIONS
 from bciloop.decode.model import Model
 from bciloop.paradigms import load_protocol
 from bciloop.protocols.events import Event
@@ -193,3 +194,39 @@ def test_a_person_over_days_and_too_few_people(lab):
     assert "1 day1 2 1.5 0 min 48 s 3 3 1 2 1 3 day3 1 5.0 0 min 48 s" in text
     assert "play simulated Score 99" in text
     assert "too little to test" in text and "Simulated runs are left out" in text
+
+
+def test_a_resumed_calibration_has_one_erd_from_all_its_parts(lab, monkeypatch):
+    first = lab.study.new_run("A", "day1", lab.protocol, mode="calibrate")
+    last = lab.study.new_run("A", "day1", lab.protocol, mode="calibrate", continues=[first.folder.name])
+    parts = {first.recording: imagining(HANDS * 2, fall=8), last.recording: imagining(HANDS * 2, fall=2)}
+    for path in parts:
+        path.touch()
+    Model("rhythm", "auto", list(NAMES), SFREQ, {}, {}, {}).save(last.model("auto"))
+    monkeypatch.setattr(entry, "read_recording", parts.get)
+    earlier, whole = entry.read_entries([first, last])
+    assert not earlier.erd and whole.erd["left_hand"] == pytest.approx(-5, abs=0.3)
+
+
+@pytest.mark.parametrize("family", SECTIONS)
+def test_a_labs_own_events_and_notes_break_no_section(family, monkeypatch):
+    monkeypatch.setattr(plots.FigureCanvasAgg, "print_png", lambda *_, **__: None)
+    recording = imagining(["hum", "sing"])
+    recording.events += [
+        Event("start", extra={"paradigm": "birds", "mode": "play"}),
+        *(Event(kind, 4, label="owl") for kind in ("chirp", "offer", "command", "meter", "piece")),
+        *(Event("score", 5, extra={"score": score}) for score in (-3, "gold")),
+        Event("decision", 6, label="hum"),
+    ]
+    validation = summarise(2, 2, 0.5) | {"notes": {"ranking": [3, 1], 7: None}}
+    trained = Model(family, "mylab:Birds", list(NAMES), SFREQ, {}, {}, {}, validation)
+    for model in (None, trained):
+        text = Page(run_report([recording], title="Run", family=family, model=model)).text
+        assert not [name for name in ("could not be made", "Tetris", "Screen Game") if name in text]
+
+
+def test_pairs_are_measured_at_their_electrodes():
+    pairs = describe_channels(["C4-CP4", "FC3-C3", "Cz-CPz", "Pz-Oz"])
+    result = erd([replace(imagining(HANDS * 2), channels=pairs)])
+    assert result.sites("right_hand") == ["FC3-C3"]
+    assert result.at_sites("left_hand")[ALPHA] == pytest.approx(-6, abs=0.3)

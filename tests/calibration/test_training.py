@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 import pytest
+from scipy.stats import binomtest
 
-from bciloop.calibration.metrics import bits_per_selection, summarise
+from bciloop.calibration.metrics import bits_per_selection, by_luck, summarise
 from bciloop.calibration.training import choose_channels, decode_recording
 from bciloop.protocols import UserError
+from bciloop.protocols.events import Event
 from tests.decode.spelling import spelling, trained
 
 
@@ -64,3 +66,17 @@ def test_a_channel_marked_bad_is_used_only_when_named():
     recording.channels[1] = replace(recording.channels[1], bad=True)
     assert "E1" not in choose_channels([], [recording])
     assert choose_channels(["E1"], [recording]) == ["E1"]
+
+
+@pytest.mark.parametrize(("second", "warned"), [({"delay": 0.021}, False), ({}, True)])
+def test_runs_with_different_screen_delays_are_noticed(second, warned):
+    recordings = spelling("A"), spelling("B", seed=1)
+    for recording, extra in zip(recordings, ({"delay": 0.02}, second), strict=True):
+        recording.events.insert(0, Event("start", extra=extra))
+    assert ("from 0 to 20 ms" in str(trained(*recordings).validation.get("warnings"))) == warned
+
+
+@pytest.mark.parametrize("correct", [0, 1, 13, 20])
+def test_summarise_agrees_with_scipy(correct):
+    assert summarise(correct, 20, 0.3)["interval"] == pytest.approx(binomtest(correct, 20).proportion_ci())
+    assert by_luck(correct, 20, 0.3) == pytest.approx(binomtest(correct, 20, 0.3, "greater").pvalue)
