@@ -1,6 +1,6 @@
 """The word game's settings."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -36,6 +36,8 @@ class Play(Plan):
 
 
 class Settings(MovingProtocol):
+    sends: ClassVar[str] = "command"  # nothing from a watched game, or after the last
+
     game: Game = Game()
     calibration: Plan = Plan()
     play: Play = Play()
