@@ -62,8 +62,9 @@ def boxes(window: visual.Window) -> Draw:
 def elements(window: visual.Window) -> Draw:
     """An ElementArrayStim of 40 squares with new colours on each frame: no labels, cue or text line."""
     places = [(key % 8 / 6 - 0.58, 0.27 - key // 8 / 6) for key in range(40)]
+    plain: Any = None  # neither texture nor mask
     squares = ElementArrayStim(
-        window, nElements=40, xys=places, sizes=0.13, elementTex=None, elementMask=None
+        window, nElements=40, xys=places, sizes=0.13, elementTex=plain, elementMask=plain
     )
 
     def draw(view: FlickerView) -> None:

@@ -26,7 +26,8 @@ from bciloop.app.job import Job
 from bciloop.protocols import Event, UserError
 from bciloop.study import read_recording
 
-from .latency import CHANNELS, calibrate
+from .latency import calibrate
+from .synthetic import CAP
 
 MARKER_INTERVAL = 0.15
 
@@ -94,8 +95,8 @@ def streams(source: Source) -> dict[str, dict]:
 
 
 def endurance(minutes: int, n_channels: int, sfreq: int, folder: str) -> str:
-    labels = [*CHANNELS.split(), *(f"E{number}" for number in range(n_channels))][:n_channels]
-    model, *_ = calibrate(folder, f"--set=participant.channels={CHANNELS.replace(' ', ',')}")
+    labels = [*CAP, *(f"E{number}" for number in range(n_channels))][:n_channels]
+    model, *_ = calibrate(folder, f"--set=participant.channels={','.join(CAP)}")
     with recording(sfreq, labels, folder, model) as source:
         memory = []
         for _ in range(10):
@@ -115,7 +116,7 @@ def endurance(minutes: int, n_channels: int, sfreq: int, folder: str) -> str:
 def kills(count: int, folder: str) -> str:
     losses, rng = [], np.random.default_rng(0)
     for _ in range(count):
-        with recording(1000, CHANNELS.split(), folder) as source:
+        with recording(1000, CAP, folder) as source:
             source.send_for(rng.uniform(0.3, 2.5))
             for child in psutil.Process().children():
                 child.kill()

@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 from bciloop.calibration.training import decode_recording
 
@@ -43,13 +44,14 @@ def measure(name: str, sfreq: float, minutes: float, clock: Clock, folder: Path)
     modes = {"rhythm": (False, True), "flicker": (False, True), "movement": (True,)}
     for self_paced in modes.get(model.family, (False,)):
         decode = partial(decode_recording, model, self_paced=self_paced)
-        tenth = sorted(seconds(clock, partial(decode, short)) for _ in range(3))[1]
+        tenths = [seconds(clock, partial(decode, short)) for _ in range(3)][1:]  # the first warms up
         alone = seconds(clock, partial(decode, long))
+        tenths += [seconds(clock, partial(decode, short)) for _ in range(2)]
         flags = ["--out", folder / "decisions.tsv", *(["--self-paced"] if self_paced else [])]
         whole = seconds(clock, partial(bciloop, "decode", folder / "model", path, *flags))
         print(
             f"| {name}{', self-paced' if self_paced else ''} | {len(model.channels)} | {sfreq:g} "
-            f"| {long.duration / whole:.0f} | {long.duration / alone:.0f} | {alone / tenth:.1f} |",
+            f"| {long.duration / whole:.0f} | {long.duration / alone:.0f} | {alone / fmean(tenths):.1f} |",
             flush=True,
         )
 

@@ -96,7 +96,7 @@ def movement(blend: Any, X: np.ndarray) -> Any:
     """The binned potential over its own noise, beside band powers from MNE's `psd_array_welch`."""
     slow, change = blend.members_
     width, length = round(movement_potential.BIN * slow.sfreq), round(change.sfreq)
-    taper = tukey(length, movement_potential.TAPER)
+    taper: Any = tukey(length, movement_potential.TAPER)
 
     def potential(X: np.ndarray) -> np.ndarray:
         bins = X[..., X.shape[2] % width :].reshape(*X.shape[:2], -1, width).mean(axis=-1)
@@ -105,8 +105,8 @@ def movement(blend: Any, X: np.ndarray) -> Any:
         return features / np.maximum(noise, movement_potential.QUIETEST)[:, None]
 
     def powers(X: np.ndarray) -> np.ndarray:
-        latest, options = change.whitener_ @ np.diff(X[..., -length - 1 :]), {"window": taper}
-        density, hertz = psd_array_welch(latest, change.sfreq, n_fft=length, remove_dc=False, **options)
+        latest = change.whitener_ @ np.diff(X[..., -length - 1 :])
+        density, hertz = psd_array_welch(latest, change.sfreq, n_fft=length, window=taper, remove_dc=False)
         bands = [density[..., (hertz >= low) & (hertz < high)] for low, high in movement_potential.BANDS]
         return np.log(np.hstack([band.sum(axis=-1) for band in bands]) * change.sfreq * (taper @ taper) / 2)
 
