@@ -17,7 +17,9 @@ import psutil
 from bciloop.protocols.events import Event
 from bciloop.study.channels import describe_channels
 from bciloop.study.recording import Recording
-from benchmarks.datasets import write_recording
+
+from .common import COMMAND
+from .datasets import write_recording
 
 CHANNELS = [f"{row}{place}" for row in ("FC", "C", "CP") for place in "531z246"]
 SFREQ, TRIALS, PITCH = 256.0, 20, 15.0
@@ -32,7 +34,7 @@ def person(seed: int) -> Recording:
 def measure(files: list[Path], out: Path) -> tuple[float, float]:
     """The command's peak resident megabytes and its seconds of CPU."""
     flags = ["--scheme=cross-subject", "--decoder=csp", "--jobs=1", f"--out={out}"]
-    command = [sys.executable, "-m", "bciloop.app", "evaluate", "imagery", *files, *flags]
+    command = [*COMMAND, "evaluate", "imagery", *files, *flags]
     process, peak, seconds = psutil.Popen(command, stdout=subprocess.DEVNULL), 0, 0.0
     while process.poll() is None:
         with suppress(psutil.Error):

@@ -9,7 +9,6 @@ caught by a detection within 0.5 s of its mark, and every other detection is fal
 """
 
 import logging
-import os
 import sys
 import time
 from collections.abc import Sequence
@@ -30,9 +29,10 @@ from bciloop.decode.model import Model
 from bciloop.decode.table import DECODERS, Recipe
 from bciloop.protocols.events import Event
 from bciloop.protocols.movement import MOVEMENT, MovementDecoding
-from bciloop.protocols.settings import Protocol
 from bciloop.study.channels import describe_channels
 from bciloop.study.recording import Recording
+
+from .common import data_folder, protocol_for
 
 BLOCKS = 5
 TOLERANCE = 0.5  # seconds
@@ -83,7 +83,7 @@ def excerpt(recording: Recording, start: float, stop: float) -> Recording:
 
 def held_out(name: str, recording: Recording) -> list[tuple[Model, float, float]]:
     """A model for each block, and the block's start and stop."""
-    protocol = Protocol(name="benchmark", paradigm="cued", decoder=MovementDecoding(name=name))
+    protocol = protocol_for(MovementDecoding(name=name))
     models = []
     for start, stop in pairwise(np.linspace(0, recording.duration, BLOCKS + 1).tolist()):
         spans = (0.0, start - LEAD_IN), (stop, recording.duration)
@@ -123,7 +123,7 @@ def nested(name: str, recording: Recording) -> None:
 def validated(name: str, recording: Recording, montage: list[str]) -> None:
     """One training's validation, and whether the final model fires as often on the signal that it learnt."""
     decoding, start = MovementDecoding(name=name, montage=montage), time.process_time()
-    model = train(Protocol(name="benchmark", paradigm="cued", decoder=decoding), [recording])
+    model = train(protocol_for(decoding), [recording])
     seconds = time.process_time() - start
     fired = decode_recording(model, replace(recording, events=[]), self_paced=True)
     unseen = model.validation["self_paced"]
@@ -138,7 +138,7 @@ def validated(name: str, recording: Recording, montage: list[str]) -> None:
 
 def main(names: Sequence[str]) -> None:
     logging.disable(logging.WARNING)
-    recording = dorsiflexions(Path(os.environ["BCILOOP_DATA"]))
+    recording = dorsiflexions(data_folder())
     with patch.dict(DECODERS["movement"], baseline=BASELINE):
         names = names or list(DECODERS["movement"])
         for montage, name in product((BIPOLAR, []), names):

@@ -4,9 +4,6 @@ Every figure is simulated. Each person calibrates in full, and drives the defaul
 """
 
 import argparse
-import json
-import subprocess
-import sys
 import tempfile
 from statistics import fmean
 from typing import Any
@@ -14,17 +11,16 @@ from typing import Any
 from bciloop.calibration.report.robot import drives_in
 from bciloop.study.reading import read_recording
 
+from .common import bciloop
+
 PROTOCOLS = ("robot", "robot-imagery", "robot-p300")
 
 
 def drive(protocol: str, person: int, strength: float, study: str) -> dict[str, Any]:
-    flags = [f"--subject={person}", f"--seed={person}", f"--study={study}", "--simulate", "--fast", "--json"]
-    for verb in ("calibrate", "play"):
-        command = [sys.executable, "-m", "bciloop.app", verb, protocol, *flags]
-        done = subprocess.run(
-            [*command, f"--set=participant.strength={strength}"], capture_output=True, check=True
-        )
-    return json.loads(done.stdout)
+    flags = [f"--subject={person}", f"--seed={person}", f"--study={study}", "--simulate", "--fast"]
+    flags.append(f"--set=participant.strength={strength}")
+    bciloop("calibrate", protocol, *flags)
+    return bciloop("play", protocol, *flags)
 
 
 def main() -> None:

@@ -24,7 +24,7 @@ def main(names: Sequence[str]) -> None:
                 f"--set=participant.strength={strength}",
             ]
             with tempfile.TemporaryDirectory() as study:
-                game = bciloop("demo", protocol, *flags, f"--study={study}")["play"]
+                game = bciloop("demo", protocol, *flags, f"--study={study}")
             print(
                 f"{protocol}, strength {strength}, game {seed}: score {game.get('score', 0)}, "
                 f"{game['correct']} of {game['count']} commands as meant",
