@@ -20,7 +20,6 @@ from ..simulation.participant import virtual_channels
 from ..study.channels import find_channels
 from ..study.header import VOLTS, Header, is_plausible, typical_swing
 from .doctor.disk import check_disk
-from .doctor.screen import has_display as has_display
 from .options import Source
 
 log = logging.getLogger(__name__)

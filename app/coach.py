@@ -1,23 +1,22 @@
 """Training in the breaks of a calibration, in a process that the run does not depend on.
 
-It only reads the recording. It ends when its standard input closes, even if the command was killed.
+It only reads the recording.
 """
 
 import json
 import logging
 import os
-import signal
 import subprocess
 import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import BinaryIO, Self
 
 from ..protocols.events import Event
 from ..study.folder import Run
 from .control import Board
-from .crew import ONE_THREAD
+from .processes import spawn, take_pipes
 
 log = logging.getLogger(__name__)
 
@@ -50,17 +49,10 @@ class Coach:
                 return
 
     def _train(self) -> None:
-        with self._starting, self._run.log.open("ab") as errors:
+        with self._starting:
             if self._closing.is_set():
                 return
-            self._process = process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(self._run.folder)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                env=os.environ | ONE_THREAD,
-                creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
-            )
+            self._process = process = spawn(__name__, str(self._run.folder), log=self._run.log)
         with process:
             expected = json.loads(process.stdout.read() if process.stdout else b"")
         if expected:
@@ -80,28 +72,36 @@ class Coach:
         self._thread.join()
 
 
-def _end_with_the_command() -> None:
-    os.read(0, 1)
+def _end_with_the_command(pipe: BinaryIO) -> None:
+    pipe.read()
     os._exit(1)
 
 
-def main(folder: Path) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_the_command, daemon=True).start()
-    with suppress(AttributeError, OSError):
-        os.nice(NICENESS)
-        Path("/proc/self/oom_score_adj").write_text("1000")  # the first to go if memory runs out
-    logging.disable()  # the final training gives the same warnings
-    with os.fdopen(os.dup(1), "w") as out:
-        os.dup2(2, 1)  # whatever libraries print goes to the log
-        from ..calibration.progress import expected
-        from ..paradigms import restore_protocol
-        from .parts import by_calibration, parts_of, read_parts
+def _give_way() -> None:
+    """To the run's own processes: last in line for the CPU, and first to go if memory runs out."""
+    import psutil
 
-        runs = parts_of(run := Run(folder))
-        recordings = by_calibration(runs, read_parts(runs))
-        json.dump(expected(restore_protocol(run.info["protocol"]), recordings), out)
+    with suppress(psutil.Error, OSError):
+        psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", NICENESS))
+        if sys.platform == "linux":
+            Path("/proc/self/oom_score_adj").write_bytes(b"1000")
+
+
+def main(run: Run) -> None:
+    orders, out = take_pipes(run.log)
+    threading.Thread(target=_end_with_the_command, args=[orders], daemon=True).start()
+    _give_way()
+    logging.disable()  # the final training gives the same warnings
+    from ..calibration.progress import expected
+    from ..paradigms import restore_protocol
+    from .parts import by_calibration, parts_of, read_parts
+
+    runs = parts_of(run)
+    figures = expected(restore_protocol(run.info["protocol"]), by_calibration(runs, read_parts(runs)))
+    with out:
+        out.write(json.dumps(figures).encode())
+    os._exit(0)  # an orderly exit would wait for the thread that reads
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Run(Path(sys.argv[1])))

@@ -3,15 +3,15 @@
 Nothing beyond the standard library is imported at the top, since `doctor` must run on a broken install.
 """
 
-import json
-import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..protocols.errors import UserError
+from .words import Failed
 
 if TYPE_CHECKING:
     from .options import Choice, Sitting, Source
@@ -25,6 +25,15 @@ def _choice(args: Namespace) -> "Choice":
     from .options import Choice
 
     return Choice(args.protocol, dict(args.set or []), args.decoder)
+
+
+def _recordings(args: Namespace) -> list[Path]:
+    """Windows's shells leave a pattern such as *.edf to the program."""
+    paths = []
+    for path in args.recordings:
+        matches = [] if path.exists() else sorted(map(Path, glob(str(path))))  # noqa: PTH207
+        paths += matches or [path]
+    return paths
 
 
 def _allow_plugin(args: Namespace) -> None:
@@ -137,33 +146,43 @@ def doctor(args: Namespace) -> Any:
         key: getattr(args, key) for key in ("stream", "channels", "unit", "simulate", "board", "headless")
     }
     result = examine(_study(args), peers=args.peer or (), board_options=_board_options(args), **given)
+    shown = result if args.json else in_words(result)
     if failures := [one["message"] for one in result["checks"] if one["status"] == "failed"]:
-        print(json.dumps(result) if args.json else in_words(result), file=sys.__stdout__, flush=True)
-        raise UserError(failures[0])
-    return result if args.json else in_words(result)
+        raise Failed(failures[0], shown)
+    return shown
 
 
 def export(args: Namespace) -> Any:
-    from . import files
+    from ..study import bids
+    from ..study.folder import Study
 
     options = {"format": args.format, "anonymize": args.anonymize, "sourcedata": args.sourcedata}
-    return files.export(_study(args), args.out, **options)
+    exported = bids.export(Study(_study(args)), args.out, **options)
+    return {"bids": exported.root, "added": exported.added, "missing": exported.missing}
 
 
 def protocols(args: Namespace) -> Any:
+    import tomli_w
+
     from ..protocols.files import built_in_names, read_table, to_toml
 
     if not args.protocol:
         tables = map(read_table, built_in_names())
         return [{key: table[key] for key in ("name", "paradigm", "description")} for table in tables]
     protocol = _choice(args).load()
-    return protocol.model_dump(mode="json") if args.json else to_toml(protocol).rstrip()
+    if args.json:
+        return protocol.model_dump(mode="json")
+    parts = [to_toml(protocol).rstrip()]
+    if conditions := read_table(args.protocol).get("visit"):
+        comment = "# The conditions of `bciloop visit`, each with the settings that it changes."
+        parts.append(f"{comment}\n{tomli_w.dumps({'visit': conditions}).rstrip()}")
+    return "\n\n".join(parts)
 
 
 def train(args: Namespace) -> Any:
     from . import files
 
-    return files.train_model(_choice(args).load(), args.recordings, args.out, _source(args), args.subject)
+    return files.train_model(_choice(args).load(), _recordings(args), args.out, _source(args), args.subject)
 
 
 def decode(args: Namespace) -> Any:
@@ -181,7 +200,7 @@ def evaluate(args: Namespace) -> Any:
     given = {key: getattr(args, key) for key in ("subject", "out", "fresh", "jobs", "scheduler")}
     request = Request(args.decoder or (), args.scheme or (), curves=not args.no_curves, **given)
     choice = Choice(args.protocol, dict(args.set or []))
-    tables, page = evaluate(choice, args.recordings, _source(args), request)
+    tables, page = evaluate(choice, _recordings(args), _source(args), request)
     if args.json:
         return [{**row, "report": page} for row in tables.results]
     return evaluation_in_words(tables.results, tables.comparisons, page)
@@ -219,24 +238,6 @@ def report(args: Namespace) -> Any:
     return files.report(_study(args), args.run, args.subject, args.out)
 
 
-COMMANDS: dict[str, Callable[[Namespace], Any]] = {
-    command.__name__.rstrip("_"): command
-    for command in (
-        demo,
-        calibrate,
-        play,
-        visit,
-        console,
-        timing,
-        doctor,
-        export,
-        protocols,
-        objects,
-        train,
-        decode,
-        evaluate,
-        import_,
-        replay,
-        report,
-    )
-}
+def run(args: Namespace) -> Any:
+    """Each command is the function of its name."""
+    return globals()["import_" if args.command == "import" else args.command](args)

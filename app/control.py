@@ -22,7 +22,12 @@ STALE = 5.0  # seconds without one, after which the run is taken to have been ki
 def status_of(run: Run) -> dict[str, Any] | None:
     """What a run has last posted, or None if it is not going on."""
     with suppress(OSError, ValueError, LookupError):
-        status = json.loads((run.folder / STATUS).read_text("utf-8"))
+        try:
+            text = (run.folder / STATUS).read_text("utf-8")
+        except PermissionError:  # on Windows, in the moment that it is replaced
+            time.sleep(0.02)
+            text = (run.folder / STATUS).read_text("utf-8")
+        status = json.loads(text)
         return status if time.time() - status["updated"] < STALE else None
     return None
 

@@ -2,10 +2,8 @@
 
 import io
 import json
-import os
 import queue
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Container, Iterable
@@ -16,8 +14,8 @@ from typing import Any, NamedTuple, Self
 
 from ..protocols.errors import UserError
 from .job import Job
+from .processes import spawn
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # The stop goes out first, and the recorder drains the others' outlets.
 ENDING_ORDER = ("output", "recorder", "decoder", "paradigm", "participant")
 
@@ -37,7 +35,7 @@ class Crew:
     def __init__(self, job: Job, roles: Iterable[str], log_file: Path) -> None:
         self._job, self._log_file = job, log_file
         self._statuses: queue.SimpleQueue[Status] = queue.SimpleQueue()
-        self._processes: dict[str, subprocess.Popen[str]] = {}
+        self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._readers: list[threading.Thread] = []
         for role in roles:
             self.start(role)
@@ -45,17 +43,8 @@ class Crew:
     def start(self, role: str) -> None:
         """For the first time, or after it has died."""
         self._end(role)
-        with self._log_file.open("ab") as errors:
-            self._processes[role] = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.worker", role],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                text=True,
-                bufsize=1,
-                env=os.environ | ONE_THREAD,
-                start_new_session=role == "output",
-            )
+        log, apart = self._log_file, role == "output"
+        self._processes[role] = spawn(f"{__package__}.worker", str(log), role, log=log, apart=apart)
         self._write(role, asdict(self._job))
         self._readers.append(threading.Thread(target=self._read, args=(role,), daemon=True))
         self._readers[-1].start()
@@ -94,10 +83,12 @@ class Crew:
 
     def _write(self, role: str, message: Any) -> None:
         with suppress(OSError):  # its reader reports a death
-            print(json.dumps(message), file=self._processes[role].stdin)
+            if pipe := self._processes[role].stdin:
+                pipe.write(json.dumps(message).encode() + b"\n")
+                pipe.flush()
 
     def _read(self, role: str) -> None:
-        with self._processes[role].stdout or io.StringIO() as lines:
+        with self._processes[role].stdout or io.BytesIO() as lines:
             for line in lines:
                 with suppress(ValueError, TypeError):  # printed before the worker took its output over
                     self._statuses.put(Status(role, *json.loads(line)))

@@ -40,9 +40,8 @@ class _VirtualLab:
         self.now = self._sent_until = START
         self._participant = job.participant(START)
         header = eeg_header(VIRTUAL_EEG, settings["sfreq"], self._participant.channels, simulated=True)
-        self._unread: list[tuple[np.ndarray, np.ndarray]] | None = (
-            None  # by a switch that listens to a muscle
-        )
+        # EEG that a switch on a muscle has yet to hear; None if there is no such switch.
+        self._unread: list[tuple[np.ndarray, np.ndarray]] | None = None
         self.movements = self._connect(settings_of(job), Header.parse(header))
         self._decoder = LiveDecoder(Model.load(job.model), Header.parse(header)) if job.model else None
         self._decisions: list[Event] = []

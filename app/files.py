@@ -1,4 +1,4 @@
-"""The commands that work on files: train, decode, export and report."""
+"""The commands that work on files: train, decode and report."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,7 +13,6 @@ from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.events import Event
 from ..protocols.settings import Protocol
-from ..study import bids
 from ..study.folder import Run, Study, check_label
 from ..study.reading import read_recording
 from ..study.recording import Recording
@@ -106,11 +105,6 @@ def check_output(path: Path, kind: str) -> None:
     }
     if not same_kind[kind]:
         raise UserError(f"{path} exists and holds no {kind}; give --out another name.")
-
-
-def export(study: Path, out: Path, **options: Any) -> dict[str, Any]:
-    exported = bids.export(Study(study), out, **options)
-    return {"bids": exported.root, "added": exported.added, "missing": exported.missing}
 
 
 def report(study: Path, target: Path | None, subject: str | None, out: Path | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     from ..paradigms.rules import Rules
+    from ..protocols.settings import Protocol
     from ..simulation.participant import VirtualParticipant
 
 
@@ -46,11 +47,16 @@ class Job:
         """The rig's delay, unless it was measured at another refresh rate, or never."""
         return self.timing["delay"] if abs(self.timing.get("refresh_rate", 0) * period - 1) < 0.03 else None
 
+    def settings(self) -> "Protocol":
+        from ..paradigms import restore_protocol
+
+        return restore_protocol(self.protocol)
+
     def rules(self, period: float, vsync: bool) -> "Rules[Any]":
-        from ..paradigms import restore_protocol, rules_class
+        from ..paradigms import rules_class
         from ..paradigms.timing import TimingRules
 
-        protocol = restore_protocol(self.protocol)
+        protocol = self.settings()
         if self.measuring:
             return TimingRules(protocol, self.mode, seed=self.seed, period=period)
         attended = not (self.headless or self.virtual)
@@ -66,19 +72,14 @@ class Job:
         )
 
     def participant(self, start: float) -> "VirtualParticipant":
-        from ..paradigms import restore_protocol
         from ..simulation.participant import VirtualParticipant
 
         seed = [self.seed, int(self.mode == "play"), 1, *([self.take] if self.take else [])]
-        return VirtualParticipant(
-            restore_protocol(self.protocol), person=self.subject, seed=seed, start=start
-        )
+        return VirtualParticipant(self.settings(), person=self.subject, seed=seed, start=start)
 
     def about(self) -> dict[str, Any]:
         """The columns of the run's `start` event."""
-        from ..paradigms import restore_protocol
-
-        protocol = restore_protocol(self.protocol)
+        protocol = self.settings()
         options = {"options": json.dumps(protocol.decoder.options())} if self.model else {}
         classes = {"classes": " ".join(self.classes)} if self.classes else {}
         names = {"protocol": protocol.name, "paradigm": protocol.paradigm}

@@ -21,7 +21,7 @@ from ..protocols.atomic import write_whole
 from ..protocols.errors import UserError
 from ..protocols.files import MAX_BYTES
 from ..protocols.text import read_text
-from .console.launch import _check_qt as check_qt
+from .desktop import require_qt
 
 log = logging.getLogger(__name__)
 
@@ -92,12 +92,7 @@ def mark_objects(
     elif headless:
         raise UserError("With no window there is nothing to click; add --add NAME=X,Y for each object.")
     else:
-        try:
-            check_qt()
-        except UserError as error:
-            if "no display" not in str(error):
-                raise
-            raise UserError("There is no display to click on; add --add NAME=X,Y for each object.") from None
+        require_qt("There is no display to click on; add --add NAME=X,Y for each object.")
         from .objects_window import edit
 
         if not edit(marking):

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..decode.table import check_decoder
 from ..paradigms import load_protocol
 from ..protocols.errors import UserError
 from ..protocols.settings import Protocol
@@ -84,7 +83,10 @@ class Choice:
     def load(self, *, short: bool = False) -> Protocol:
         named = {"decoder.name": self.decoder} if self.decoder else {}
         protocol = load_protocol(self.source, {**self.settings, **named}, short=short)
-        check_decoder(protocol.decoder.family, protocol.decoder.name)
+        if protocol.decoder.name != "auto" or protocol.decoder.family == "hybrid":  # which has no `auto`
+            from ..decode.table import check_decoder  # slow to import
+
+            check_decoder(protocol.decoder.family, protocol.decoder.name)
         return protocol
 
 

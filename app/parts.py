@@ -105,7 +105,8 @@ def unfinished(protocol: Protocol, sitting: Sitting, *, simulated: bool) -> Unfi
 
 
 def train_command(run: Run) -> str:
-    folders = " ".join(str(part.folder) for part in parts_of(run))
+    names = (str(part.folder) for part in parts_of(run))
+    folders = " ".join(f'"{name}"' if " " in name else name for name in names)
     return f"`bciloop train {run.info['protocol']['name']} {folders}`"
 
 

@@ -10,7 +10,7 @@ from ..paradigms import loop, rules_class
 from ..protocols.errors import UserError
 from ..protocols.events import Event
 from ..protocols.settings import Protocol
-from .checks import has_display
+from .desktop import has_display
 
 
 def practise(protocol: Protocol, *, seed: int | None, headless: bool) -> dict[str, Any]:

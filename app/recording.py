@@ -21,6 +21,7 @@ from ..study.header import Header
 from .checks import eeg_columns, probe_amplifier, require_channels, require_disk, virtual_header
 from .coach import Coach
 from .control import Board
+from .desktop import has_display
 from .fast import run_fast
 from .job import Job
 from .options import Sitting
@@ -31,13 +32,26 @@ from .supervisor import run_live
 log = logging.getLogger(__name__)
 
 
+def with_screen_settled(sitting: Sitting) -> Sitting:
+    """Headless if it is fast, or simulated where no window opens."""
+    if sitting.fast and not sitting.simulate:
+        raise UserError("A real run cannot be sped up; add --simulate, or leave out --fast.")
+    headless = sitting.headless or sitting.fast
+    if not (headless or has_display()):
+        if not sitting.simulate:
+            raise UserError("No window can be opened here; run on a desktop with OpenGL, or add --headless.")
+        log.warning("There is no display with OpenGL here, so this runs headless.")
+        headless = True
+    return replace(sitting, headless=headless)
+
+
 def connect(protocol: Protocol, sitting: Sitting) -> tuple[str, Header]:
     """The amplifier's LSL query (empty for the virtual participant) and header."""
     protocol.check_files()
     return ("", virtual_header(protocol)) if sitting.simulate else probe_amplifier(sitting.source)
 
 
-def check_output(protocol: Protocol, sitting: Sitting, *, simulated: bool) -> Output | None:
+def checked_destination(protocol: Protocol, sitting: Sitting, *, simulated: bool) -> Output | None:
     """Where play's commands will go, if anywhere."""
     if protocol.output.via == "none":
         return None
@@ -49,7 +63,7 @@ def check_output(protocol: Protocol, sitting: Sitting, *, simulated: bool) -> Ou
 
 
 def _output(protocol: Protocol, sitting: Sitting, header: Header, model: Model) -> dict[str, Any]:
-    if not (settings := check_output(protocol, sitting, simulated=header.simulated)):
+    if not (settings := checked_destination(protocol, sitting, simulated=header.simulated)):
         return {}
     if settings.via == "osc":
         log.info("Commands go by OSC to %s, port %d.", settings.host, settings.port)
@@ -58,6 +72,26 @@ def _output(protocol: Protocol, sitting: Sitting, header: Header, model: Model) 
     decoded = find_channels(model.inputs, header.channels(), f"the stream {header.name!r}")
     channels = [channel for channel in eeg_columns(header) if channel[1] in decoded]
     return {"settings": settings.model_dump(), "sends": protocol.sends, "channels": channels}
+
+
+def job_for(
+    protocol: Protocol, sitting: Sitting, amplifier: tuple[str, Header], recording: Path, **more: Any
+) -> Job:
+    query, header = amplifier
+    job = Job(
+        protocol=protocol.model_dump(mode="json"),
+        subject=sitting.subject,
+        seed=sitting.seed or 0,
+        virtual=sitting.simulate,
+        headless=sitting.headless,
+        recording=str(recording),
+        labels=list(header.labels),
+        units=list(header.units),
+        sfreq=header.sfreq,
+        peers=[] if sitting.simulate else list(sitting.source.peers),
+        **more,
+    )
+    return replace(job, eeg=query or own(VIRTUAL_EEG, job.token))
 
 
 def record(
@@ -69,7 +103,7 @@ def record(
     extra: dict[str, Any] | None = None,
 ) -> Run:
     """Play with `model`, or calibrate without one. A model that has no file yet is kept with the run."""
-    study, (query, header) = Study(sitting.study), amplifier
+    study, (_, header) = Study(sitting.study), amplifier
     require_disk(study.root, header)
     require_channels(protocol, model, header)
     if model and model.provenance.get("simulated") and not header.simulated:
@@ -86,25 +120,19 @@ def record(
     run = study.new_run(sitting.subject, sitting.session, protocol, **about)
     if model and not model_path:
         model.save(model_path := run.untrained_model)
-    job = Job(
-        protocol=protocol.model_dump(mode="json"),
+    job = job_for(
+        protocol,
+        sitting,
+        amplifier,
+        run.recording,
         mode=mode,
-        subject=sitting.subject,
-        seed=sitting.seed or 0,
         done=run.info.get("done", 0),
         take=run.info.get("take", 0),
-        virtual=sitting.simulate,
-        headless=sitting.headless,
-        recording=str(run.recording),
         model=str(model_path or ""),
         classes=list(model.settings.get("classes", [])) if model else [],
-        labels=list(header.labels),
-        units=list(header.units),
         watched=eeg_columns(header),
-        sfreq=header.sfreq,
         timing=timing,
         output=output,
-        peers=[] if sitting.simulate else list(sitting.source.peers),
     )
     with _tidying(run), _logging_to(run.log), Board(run) as board, Coach(run, board) as coach:
         board.post(peers=job.peers)
@@ -116,12 +144,7 @@ def record(
         if sitting.fast:
             run_fast(job)
         else:
-            run_live(
-                replace(job, eeg=query or own(VIRTUAL_EEG, job.token)),
-                run.log,
-                board,
-                [Schedule(job, board).see, coach.see],
-            )
+            run_live(job, run.log, board, [Schedule(job, board).see, coach.see])
     return run
 
 

@@ -51,7 +51,7 @@ def participant(job: Job, line: Line) -> None:
 
 def paradigm(job: Job, line: Line) -> None:
     markers = EventOutlet(MARKERS, job.token)
-    from ..paradigms import loop, restore_protocol
+    from ..paradigms import loop
     from ..paradigms.rules import QUIT
     from .switch import Silence, live_switch, settings_of
 
@@ -64,13 +64,13 @@ def paradigm(job: Job, line: Line) -> None:
         if event.trial_type in REPORTED:
             line.say("event", event.to_row())
 
-    triggers = TriggerPort(restore_protocol(job.protocol).triggers, warn)
+    triggers = TriggerPort(job.settings().triggers, warn)
     if job.headless:
         screen = loop.NoScreen(local_clock, period=job.period)
     else:
         from ..paradigms.window import Window
 
-        screen = Window(restore_protocol(job.protocol), local_clock)
+        screen = Window(job.settings(), local_clock)
     with closing(screen), closing(triggers):
         decisions = Inlet(own(DECISIONS, job.token)).events if job.model else tuple
         rules, about = job.rules(screen.period, screen.vsync), job.about()

@@ -18,11 +18,11 @@ from ..paradigms.rules import Frame
 from ..protocols.errors import UserError
 from ..protocols.files import read_table
 from ..protocols.settings import Protocol
+from ..study import bids
 from ..study.channels import find_channels
-from ..study.folder import check_label
+from ..study.folder import Study, check_label
 from ..study.reading import read_recording
-from .checks import has_display
-from .files import describe_model, export, write_report
+from .files import describe_model, write_report
 from .models import is_for, newest_model, no_model
 from .options import Choice, Sitting
 from .parts import (
@@ -35,7 +35,7 @@ from .parts import (
     train_on,
     unfinished,
 )
-from .recording import check_output, connect, record
+from .recording import checked_destination, connect, record, with_screen_settled
 from .reuse import check_earlier, mention_reuse
 
 log = logging.getLogger(__name__)
@@ -144,28 +144,20 @@ def demo(choice: Choice, sitting: Sitting) -> dict[str, Any]:
     cuts = cuts if isinstance(cuts, dict) else {}
     protocol = choice.load(short=not sitting.fast or "oversized" in cuts)
     sitting = _settled(replace(sitting, simulate=True))
-    check_output(protocol, sitting, simulated=True)
+    checked_destination(protocol, sitting, simulated=True)
     skipped = not sitting.fast and ("calibration" not in cuts or "oversized" in cuts)
     if skipped:
         log.info("This calibration takes too long to watch, so it runs on a virtual clock.")
     trained = calibrate(protocol, replace(sitting, fast=sitting.fast or skipped), fresh=True)
     log.info("%s", trained["verdict"])
     played = play(protocol, sitting, model=trained["model"])
-    bids = export(sitting.study, sitting.study / "bids")["bids"]
-    return {**played, "report": trained["report"], "play_report": played["report"], "bids": bids}
+    dataset = bids.export(Study(sitting.study), sitting.study / "bids").root
+    return {**played, "report": trained["report"], "play_report": played["report"], "bids": dataset}
 
 
 def _settled(sitting: Sitting) -> Sitting:
     """Check the labels and the display, and draw a seed."""
     subject = check_label(sitting.subject, "--subject")
     session = None if sitting.session is None else check_label(sitting.session, "--session")
-    if sitting.fast and not sitting.simulate:
-        raise UserError("A real participant cannot be sped up; add --simulate, or leave out --fast.")
-    headless = sitting.headless or sitting.fast
-    if not headless and not has_display():
-        if not sitting.simulate:
-            raise UserError("No window can be opened here; run on a desktop with OpenGL, or add --headless.")
-        log.warning("There is no display with OpenGL here, so this runs headless.")
-        headless = True
     seed = secrets.randbelow(2**31) if sitting.seed is None else sitting.seed
-    return replace(sitting, subject=subject, session=session, headless=headless, seed=seed)
+    return with_screen_settled(replace(sitting, subject=subject, session=session, seed=seed))

@@ -11,7 +11,7 @@ from ..acquisition.switch import PRESSES, Clock, KeyOnsets, MarkerOnsets, Pull, 
 from ..paradigms.loop import Movements
 from ..protocols.errors import UserError
 from ..protocols.events import IDLE, Event
-from ..protocols.switch import Switch
+from ..protocols.switch import Switch, switch_of
 from ..study.channels import standard_name
 from ..study.header import VOLTS, Header, unit_named
 from .job import Job
@@ -40,9 +40,7 @@ class Silence:
 
 
 def settings_of(job: Job) -> Switch:
-    return (
-        Switch(source="none") if job.measuring else Switch(**job.protocol.get("switch", {"source": "none"}))
-    )
+    return Switch(source="none") if job.measuring else switch_of(job.settings())
 
 
 def live_switch(job: Job, warn: Warn) -> Movements | None:

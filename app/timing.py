@@ -8,21 +8,16 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..acquisition.headers import VIRTUAL_EEG
-from ..acquisition.inlets import own
 from ..calibration.timing import measure_timing
 from ..protocols.errors import UserError, suggest
 from ..protocols.settings import Protocol
 from ..study.channels import Channel, standard_name
 from ..study.folder import Run, Study
-from ..study.header import Header
 from ..study.recording import Recording
-from .checks import has_display
 from .control import Board
 from .fast import run_fast
-from .job import Job
 from .options import Choice, Sitting, Source
-from .recording import connect
+from .recording import connect, job_for, with_screen_settled
 from .rig import rig_name, store_timing
 from .supervisor import run_live
 
@@ -33,14 +28,21 @@ STEADY = 0.004  # seconds of jitter, past which flicker's phase and an ERP's ear
 
 def time_rig(choice: Choice, sitting: Sitting, channel: str) -> dict[str, Any]:
     """Flash the patch with the protocol's display settings. The recording is kept in `rigs`."""
-    study, sitting, protocol = Study(sitting.study), _settled(sitting), _with_patch(choice, sitting, channel)
-    query, header = connect(protocol, sitting)
+    study, sitting = Study(sitting.study), with_screen_settled(sitting)
+    protocol = _with_patch(choice, sitting, channel)
+    amplifier = _, header = connect(protocol, sitting)
     _row(channel, header.channels(), f"The stream {header.name!r}")
     (rigs := study.root / "rigs").mkdir(parents=True, exist_ok=True)
     folder = Path(tempfile.mkdtemp(prefix=f"{datetime.now():%Y%m%d-%H%M%S}-", dir=rigs))
     shutil.copymode(rigs, folder)
     log.info("Flashing the patch for 13 s.")
-    path = _record(protocol, sitting, query, header, folder)
+    path = folder / "timing.xdf"
+    job = job_for(protocol, sitting, amplifier, path, mode="calibrate", measuring=True)
+    if sitting.fast:
+        run_fast(job)
+    else:
+        with Board(run := Run(folder)) as board:
+            run_live(job, run.log, board)
     rig = rig_name(protocol.display, sitting, header)
     return _measure(Source().read(path), channel, study.root, rig, amplifier=header.name)
 
@@ -54,18 +56,6 @@ def time_recording(path: Path, source: Source, channel: str, study: Path | None)
     return _measure(recording, channel, Study(study or run.folder.parents[2]).root, run.info["rig"])
 
 
-def _settled(sitting: Sitting) -> Sitting:
-    if sitting.fast and not sitting.simulate:
-        raise UserError("A real screen cannot be sped up; add --simulate, or leave out --fast.")
-    headless = sitting.headless or sitting.fast
-    if not (headless or has_display()):
-        if not sitting.simulate:
-            raise UserError("No window can be opened here; measure on the participant's own screen.")
-        log.warning("There is no display with OpenGL here, so this runs headless.")
-        headless = True
-    return replace(sitting, headless=headless)
-
-
 def _with_patch(choice: Choice, sitting: Sitting, channel: str) -> Protocol:
     """The virtual participant is given a sensor on `channel`, unless that is one of its electrodes."""
     settings, virtual = {**choice.settings, "display.photodiode": True}, choice.load().participant
@@ -73,27 +63,6 @@ def _with_patch(choice: Choice, sitting: Sitting, channel: str) -> Protocol:
     if sitting.simulate and not (virtual.photodiode or worn):
         settings["participant.photodiode"] = channel
     return replace(choice, settings=settings).load()
-
-
-def _record(protocol: Protocol, sitting: Sitting, query: str, header: Header, folder: Path) -> Path:
-    job = Job(
-        protocol=protocol.model_dump(mode="json"),
-        mode="calibrate",
-        measuring=True,
-        seed=sitting.seed or 0,
-        virtual=sitting.simulate,
-        headless=sitting.headless,
-        recording=str(path := folder / "timing.xdf"),
-        labels=list(header.labels),
-        units=list(header.units),
-        peers=[] if sitting.simulate else list(sitting.source.peers),
-    )
-    if sitting.fast:
-        run_fast(job)
-    else:
-        with Board(run := Run(folder)) as board:
-            run_live(replace(job, eeg=query or own(VIRTUAL_EEG, job.token)), run.log, board)
-    return path
 
 
 def _row(name: str, channels: list[Channel], source: str) -> int:

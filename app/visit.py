@@ -21,6 +21,7 @@ from ..study.folder import Run, Study, check_label, task_label
 from ..study.reading import read_recording
 from .options import Choice, Sitting
 from .parts import count_trials, planned_trials, read_parts
+from .recording import checked_destination
 from .runs import calibrate, play
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,9 @@ def visit(choice: Choice, sitting: Sitting) -> dict[str, Any]:
     protocols, study = conditions(choice), Study(sitting.study)
     session = None if sitting.session is None else check_label(sitting.session, "--session")
     sitting = replace(sitting, subject=check_label(sitting.subject, "--subject"), session=session)
+    for protocol in protocols.values():  # before anyone has sat through a calibration
+        protocol.check_files()
+        checked_destination(protocol, sitting, simulated=sitting.simulate)
     order = _order(list(protocols), _runs(study, sitting), sitting.subject)
     log.info("Subject %s does %s.", sitting.subject, ", then ".join(order))
     record = study.root / f"sub-{sitting.subject}" / f"visit-{task_label(next(iter(protocols)))}.json"

@@ -4,8 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..protocols.errors import UserError
+
 PATHS = ("recording", "model", "report", "play_report", "bids", "out", "rig")
 SIMULATED = "Simulated EEG: these figures say nothing about real people."
+
+
+class Failed(UserError):
+    """A failure with a result that is printed all the same."""
+
+    def __init__(self, sentence: str, result: Any) -> None:
+        super().__init__(sentence)
+        self.result = result
 
 
 def in_words(result: Any) -> str:

@@ -1,31 +1,29 @@
 """The entry point of a run's processes, and their line to the supervisor.
 
 Data travels over LSL alone. Standard input and output carry only orders and status, a JSON list a line.
-A worker ends when its standard input closes, which also happens when the supervisor is killed.
 """
 
 import json
 import logging
 import os
 import queue
-import signal
 import sys
 import threading
 import time
+from pathlib import Path
 from typing import Any
 
 from ..protocols.errors import UserError
 from .job import Job
+from .processes import take_pipes
 
 GRACE = 5.0  # seconds that a worker may take to end by itself
 PULSE = 0.2  # seconds between signs of life, in a run that sends commands out
 
 
 class Line:
-    def __init__(self) -> None:
-        self._out = os.fdopen(os.dup(1), "w", buffering=1)
-        os.dup2(2, 1)  # whatever libraries print goes to the log
-        self._in = os.fdopen(os.dup(0))
+    def __init__(self, log: Path) -> None:
+        self._in, self._out = take_pipes(log)
         self.job = Job(**json.loads(self._in.readline()))
         self.closed = threading.Event()
         self._orders: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
@@ -42,7 +40,8 @@ class Line:
 
     def say(self, status: str, detail: Any = None) -> None:
         try:
-            self._out.write(json.dumps([status, detail]) + "\n")
+            self._out.write(json.dumps([status, detail]).encode() + b"\n")
+            self._out.flush()
         except OSError:
             self.closed.set()
 
@@ -62,10 +61,9 @@ class Line:
         return detail
 
 
-def main(role: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the supervisor ends us, in the right order
+def main(log: Path, role: str) -> None:
+    line = Line(log)
     logging.basicConfig(format=f"%(asctime)s {role}: %(message)s")
-    line = Line()
     try:
         from ..acquisition.network import confine
         from .roles import ROLES
@@ -83,4 +81,4 @@ def main(role: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(Path(sys.argv[1]), sys.argv[2])

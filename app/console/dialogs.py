@@ -5,7 +5,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QUrl
+from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -52,7 +53,7 @@ def ask_board(parent: QWidget, then: Callable[[str, list[str]], object]) -> None
     try:
         from brainflow.board_shim import BoardIds
     except (ImportError, OSError):
-        raise UserError("BrainFlow cannot be loaded; run `pip install 'bciloop[brainflow]'`.") from None
+        raise UserError('BrainFlow cannot be loaded; run `pip install "bciloop[brainflow]"`.') from None
     boards, options = QComboBox(), QLineEdit()
     names = (board.name.lower().replace("_board", "") for board in BoardIds if board != BoardIds.NO_BOARD)
     boards.addItems(sorted(names))
@@ -67,11 +68,11 @@ def ask_board(parent: QWidget, then: Callable[[str, list[str]], object]) -> None
 
 def ask_export(parent: QWidget, out: Path, then: Callable[[list[str]], object]) -> None:
     """For the arguments of `export`."""
-    place, folder, browse, formats = QWidget(), QLineEdit(str(out)), button("Folder…"), QComboBox()
-    place.setLayout(box := row(folder, browse, grow=0))
+    place, folder, pick, formats = QWidget(), QLineEdit(str(out)), button("Folder…"), QComboBox()
+    place.setLayout(box := row(folder, pick, grow=0))
     box.setContentsMargins(0, 0, 0, 0)
-    browse.setAutoDefault(False)
-    browse.clicked.connect(lambda: ask_file(place, None, lambda path: folder.setText(str(path))))
+    pick.setAutoDefault(False)
+    pick.clicked.connect(lambda: ask_file(place, None, lambda path: folder.setText(str(path))))
     formats.addItems(["BrainVision", "EDF"])
     extras = {
         "--anonymize": QCheckBox("Anonymize: shift dates; leave out hosts, paths and free text"),
@@ -102,6 +103,11 @@ def show_checks(parent: QWidget, checks: list[dict[str, Any]]) -> None:
     dialog.setLayout(column(label("Doctor", "large"), table, row(QWidget(), close, grow=0)))
     dialog.resize(760, 500)
     _open(dialog)
+
+
+def browse(page: Path) -> None:
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(page))):
+        raise UserError(f"No browser answered; open {page} in one.")
 
 
 def _open(dialog: QDialog) -> None:

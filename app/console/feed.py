@@ -3,10 +3,7 @@
 LSL is heard in another process: its calls block, and a process cannot change its peers once it has begun.
 """
 
-import os
 import pickle
-import subprocess
-import sys
 import threading
 from collections import deque
 from contextlib import suppress
@@ -16,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...acquisition.quality import ChannelQuality
+from ..processes import spawn
 
 
 @dataclass(frozen=True)
@@ -52,13 +50,7 @@ class Feed:
     def __init__(self, wish: Wish) -> None:
         self.wish = wish
         self._news: deque[tuple[str, Any]] = deque(maxlen=200)
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.listener"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # it ends when its input closes
-        )
+        self._process = spawn(f"{__package__}.listener", apart=True)
         assert self._process.stdin
         self._orders = self._process.stdin
         pickle.dump(wish, self._orders)

@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import sys
 import threading
 import time
 from collections import Counter
@@ -19,6 +18,7 @@ from ...acquisition.headers import DECISIONS, MARKERS, VIRTUAL_EEG
 from ...acquisition.inlets import Inlet, find_amplifier, own
 from ...acquisition.network import confine
 from ...protocols.errors import UserError
+from ..processes import take_pipes
 from .feed import Wish
 
 Say = Callable[[str, Any], None]
@@ -104,9 +104,8 @@ def persist(job: Callable[[], None], say: Say) -> None:
 
 
 def main() -> None:
-    out, turn = os.fdopen(os.dup(1), "wb"), threading.Lock()
-    os.dup2(2, 1)  # libraries must not print among the messages
-    wish: Wish = pickle.load(sys.stdin.buffer)
+    (orders, out), turn = take_pipes(), threading.Lock()
+    wish: Wish = pickle.load(orders)
 
     def say(kind: str, value: Any) -> None:
         with turn, suppress(OSError):
@@ -128,7 +127,7 @@ def main() -> None:
             jobs.append(partial(persist, partial(watch_decisions, wish.token, say), lambda *_: None))
         for job in jobs:
             threading.Thread(target=job, daemon=True).start()
-    sys.stdin.buffer.read()
+    orders.read()
     os._exit(0)  # the threads are inside liblsl, which would not let the interpreter end
 
 

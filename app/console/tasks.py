@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,6 +15,7 @@ import psutil
 from ...protocols.atomic import write_whole
 from ...protocols.errors import UserError
 from ...study.folder import Study
+from ..processes import OWN_CONSOLE, PYTHON
 
 FOLDER = ".console"  # in the study
 TICKET = "ticket.json"  # there until a console has shown how the command ended
@@ -31,7 +31,7 @@ class Task:
     def start(cls, study: Study, command: str, arguments: Sequence[str]) -> Self:
         folder = study.root / FOLDER / f"{datetime.now():%Y%m%d-%H%M%S-%f}-{command}"
         folder.mkdir(parents=True)
-        program = [sys.executable, "-P", "-X", "utf8", "-m", "bciloop.app"]
+        program = [*PYTHON, "-X", "utf8", "-m", "bciloop.app"]
         with (folder / "result.json").open("wb") as out, (folder / "log.txt").open("wb") as errors:
             process = subprocess.Popen(
                 [*program, command, "--json", f"--study={study.root}", *arguments],
@@ -39,7 +39,7 @@ class Task:
                 stdout=out,
                 stderr=errors,
                 start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                creationflags=OWN_CONSOLE,
             )
         threading.Thread(target=process.wait, daemon=True).start()
         write_whole(folder / TICKET, json.dumps({"command": command, "pid": process.pid}))

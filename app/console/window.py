@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QTimer, QUrl
-from PyQt6.QtGui import QCloseEvent, QDesktopServices
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QWidget
 
 from ...acquisition.headers import VIRTUAL_EEG
@@ -17,7 +17,7 @@ from ...study.folder import Run, Study
 from ..control import active_runs, send, status_of
 from ..words import in_words
 from .choices import Choices
-from .dialogs import ask, ask_export, ask_file, show_checks
+from .dialogs import ask, ask_export, ask_file, browse, show_checks
 from .feed import Feed, Wish
 from .messages import Messages
 from .output import Output
@@ -76,11 +76,12 @@ class Console(QWidget):
         self.resize(1280, 720)
 
     def _connect(self) -> None:
+        export = self._guard(partial(self._start, "export"))
         actions = {
             self.calibrate: partial(self._begin, "calibrate"),
             self.play: partial(self._begin, "play"),
             self.report: self._report,
-            self.export: lambda: ask_export(self, self.study.root / "bids", self._guard(self._export)),
+            self.export: lambda: ask_export(self, self.study.root / "bids", export),
             self.doctor: lambda: self._start("doctor", self.choices.doctor_arguments()),
             self.change: lambda: ask_file(self, None, self._guard(self._open)),
             self.progress.pause: partial(self._order, "pause"),
@@ -127,21 +128,14 @@ class Console(QWidget):
         self.output.clear()
         self._start(command, arguments)
 
-    def _export(self, arguments: list[str]) -> None:
-        self._start("export", arguments)
-
     def _report(self) -> None:
         """On the participant's newest run. One that was killed has none yet."""
         if not (runs := self.study.runs(self.choices.subject)):
             raise UserError(f"Subject {self.choices.subject} has no run to report on; calibrate first.")
         if runs[-1].report.exists():
-            self._browse(runs[-1].report)
+            browse(runs[-1].report)
         else:
             self._start("report", [str(runs[-1].folder)])
-
-    def _browse(self, page: Path) -> None:
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(page))):
-            raise UserError(f"No browser answered; open {page} in one.")
 
     def _order(self, order: str, text: str = "") -> None:
         if not self.run:
@@ -201,19 +195,12 @@ class Console(QWidget):
         if task.command == "calibrate":
             self.output.expect(result, simulated=result["simulated"])
         elif task.command == "report":
-            self._browse(Path(result["report"]))
+            browse(Path(result["report"]))
 
     def _show(self, status: dict[str, Any] | None) -> None:
         idle = not (self.task or self.run)
-        for part in (
-            self.choices,
-            self.change,
-            self.calibrate,
-            self.play,
-            self.report,
-            self.export,
-            self.doctor,
-        ):
+        buttons = self.change, self.calibrate, self.play, self.report, self.export, self.doctor
+        for part in (self.choices, *buttons):
             part.setEnabled(idle)
         for part in (self.messages.note, self.messages.add):
             part.setEnabled(bool(self.run))

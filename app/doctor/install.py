@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from importlib import metadata
 
+from ..processes import PYTHON
 from .finding import Finding
 
 # What to import for each package, with those that others need first.
@@ -73,7 +74,7 @@ def _import_problems(modules: list[str]) -> list[str | None]:
     problems: list[str | None] = []
     while left := modules[len(problems) :]:
         try:
-            command = [sys.executable, "-c", PROBE, *left]
+            command = [*PYTHON, "-c", PROBE, *left]
             done = subprocess.run(command, capture_output=True, timeout=PATIENCE, check=False)
             out, death = done.stdout, f"importing it ends Python, with code {done.returncode}"
         except subprocess.TimeoutExpired as late:
@@ -87,7 +88,7 @@ def _import_problems(modules: list[str]) -> list[str | None]:
 def _finding(package: str, problem: str) -> Finding:
     details = {"package": package}
     if problem == "missing" and package == OPTIONAL:
-        message = "brainflow is not installed; for --board, run `pip install 'bciloop[brainflow]'`."
+        message = 'brainflow is not installed; for --board, run `pip install "bciloop[brainflow]"`.'
         return Finding("install", "skipped", message, details)
     if problem == "missing":
         return Finding("install", "failed", f"{package} is missing; run `pip install {package}`.", details)

@@ -2,40 +2,25 @@
 
 import json
 import statistics
-import subprocess
-import sys
 import time
 from contextlib import closing
 from itertools import pairwise
 
+from ...protocols.errors import UserError
+from ..desktop import has_display, require_qt
+from ..processes import attempt
 from .finding import Finding
 
 FRAMES = 180
 MOST_JITTER, MOST_LATE = 2.0, 0.02  # milliseconds, and share of frames
-PATIENCE = 90.0  # seconds
-
-
-def attempt(code: str) -> tuple[bool, str]:
-    """Whether some Python ran in a process of its own, and its last line of output, or else of errors."""
-    try:
-        command = [sys.executable, "-c", code]
-        done = subprocess.run(command, capture_output=True, timeout=PATIENCE, check=False)
-    except subprocess.TimeoutExpired:
-        return False, "it hangs"
-    lines = (done.stderr if done.returncode else done.stdout).decode(errors="replace").strip().splitlines()
-    return not done.returncode, lines[-1][:200] if lines else f"code {done.returncode}"
-
-
-def has_display() -> bool:
-    """Whether an OpenGL window opens."""
-    return attempt("import pyglet.window as w; w.Window(8, 8, visible=False)")[0]
 
 
 def check_screen(*, console: bool = True) -> list[Finding]:
     if not has_display():
         message = "No OpenGL window opens here; use a desktop with a graphics driver, or run with --headless."
         return [Finding("screen", "warning", message)]
-    measured, answer = attempt(f"from {__name__} import measure; measure()")
+    measured, output = attempt(f"from {__name__} import measure; measure()")
+    answer = output.splitlines()[-1][:200]
     if measured:
         findings = [judge(**json.loads(answer))]
     else:
@@ -43,9 +28,11 @@ def check_screen(*, console: bool = True) -> list[Finding]:
             f"PsychoPy opens no window ({answer}); reinstall psychopy-lib, or update the graphics driver."
         )
         findings = [Finding("screen", "failed", message)]
-    if console and not attempt("from PyQt6.QtWidgets import QApplication; QApplication([])")[0]:
-        message = "Qt opens no window, so the console cannot; on Linux, install libxcb-cursor0."
-        findings.append(Finding("console", "warning", message))
+    try:
+        if console:
+            require_qt("Qt finds no display, so the console cannot open; use a desktop, or the commands.")
+    except UserError as error:
+        findings.append(Finding("console", "warning", str(error)))
     return findings
 
 

@@ -105,7 +105,7 @@ def survey(read: Reader, protocol: Protocol, file: File) -> Entry:
     channels = [
         channel
         for channel, row in zip(recording.channels, recording.data, strict=True)
-        if protocol.decoder.channels or np.fmax.reduce(row) > np.fmin.reduce(row)
+        if protocol.decoder.channels or protocol.decoder.montage or np.fmax.reduce(row) > np.fmin.reduce(row)
     ]
     started = recording.started.timestamp() if recording.started else None
     return Entry(

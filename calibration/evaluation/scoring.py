@@ -18,7 +18,7 @@ from ...study.recording import Recording
 from ..movement_marks import EARLY, LATE
 from ..self_paced import GRACE
 from ..training import decode_recording, train
-from .alignment import aligned, aligner, listened_to
+from .alignment import alignment, for_others, once_aligned
 from .catalogue import Entry, Reader, digest, in_trials, is_self_paced, is_switch
 from .excerpts import for_testing, for_training
 from .splits import Part, Split, shared_channels
@@ -60,13 +60,15 @@ def score(read: Reader, task: Task) -> dict[str, Any]:
             raise UserError(f"{entry.file.path} has changed since this began; run the command again.")
         return recording
 
-    protocol, split, family = task.protocol, task.split, task.protocol.decoder.family
-    channels = shared_channels(
-        [part.entry for part in split.test + split.train], "eeg" if split.align else None
-    )
+    protocol, split = task.protocol, task.split
+    entries = [part.entry for part in split.test + split.train]
+    channels = shared_channels(entries)
+    if split.align and not (protocol.decoder.channels or protocol.decoder.montage):
+        # Aligning would spread a bad channel over the others.
+        bad = {channel.name for entry in entries for channel in entry.channels if channel.bad}
+        channels = [name for name in channels if name not in bad]
     if not channels:
         raise UserError("The recordings have no live channel in common; check the caps, or use --channels.")
-    channels = listened_to(protocol, channels) if split.align else channels
 
     def excerpts(parts: Sequence[Part]) -> list[Recording]:
         return [for_training(load(part.entry), part, channels) for part in parts]
@@ -74,22 +76,14 @@ def score(read: Reader, task: Task) -> dict[str, Any]:
     known = []
     for _, parts in groupby(split.train, lambda part: part.entry.file.subject):
         own = excerpts(list(parts))
-        if split.align:
-            matrix = aligner(own, family)
-            own = [aligned(_without_blinks(each), matrix) for each in own]
-        known += own
-    model = train(protocol, known)
-    matrix = aligner(excerpts(split.align), family) if split.align else None
+        known += for_others(protocol, own) if split.align else own
+    model = train(once_aligned(protocol, known[0].names()) if split.align else protocol, known)
+    aligned = alignment(protocol, excerpts(split.align)) if split.align else None
     result: dict[str, Any] = {"trials": [], "runs": [], "commands": model.settings.get("classes", [])}
     for part in split.test:
         unseen = for_testing(load(part.entry), part, channels, self_paced=task.self_paced)
-        _test(task, model, unseen if matrix is None else aligned(unseen, matrix), result)
+        _test(task, model, aligned(unseen) if aligned else unseen, result)
     return result
-
-
-def _without_blinks(recording: Recording) -> Recording:
-    """Their detector is one person's, and would not know them once aligned."""
-    return replace(recording, events=[event for event in recording.events if event.label not in BLINKS])
 
 
 def _test(task: Task, model: Model, unseen: Recording, result: dict[str, Any]) -> None:

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 DIED = "Its process died, perhaps for lack of memory; try fewer --jobs, or leave this decoder out."
 CONNECT = 10  # seconds to wait for a scheduler
+POLL = 0.5  # seconds; on Windows, Ctrl-C cannot interrupt a wait
 
 
 @dataclass
@@ -133,7 +134,7 @@ class _Pool:
                 while waiting and len(running) < self._jobs:
                     future = self._executor.submit(call, items[waiting[0]])
                     running[future] = waiting.popleft()
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, POLL, FIRST_COMPLETED).done:
                     outcome = future.result()
                     yield running.pop(future), outcome
             except BrokenProcessPool:
@@ -143,7 +144,10 @@ class _Pool:
 
     def _alone(self, call: Callable[[Any], Outcome], item: Any) -> Outcome:
         try:
-            return self._executor.submit(call, item).result()
+            future = self._executor.submit(call, item)
+            while not future.done():
+                wait([future], POLL)
+            return future.result()
         except BrokenProcessPool:
             self._start()
             return Outcome(error=DIED)
@@ -154,7 +158,7 @@ def _cluster(address: str) -> Iterator[Map]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise UserError("--scheduler needs Dask; install it with `pip install 'bciloop[dask]'`.") from None
+        raise UserError('--scheduler needs Dask; install it with `pip install "bciloop[dask]"`.') from None
 
     def each(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Outcome]]:
         # Bound to its item, a call is opaque to Dask, which would otherwise take the dataclasses apart.
