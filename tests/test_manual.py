@@ -1,4 +1,4 @@
-"""The examples in README.md and docs/*.md work.
+"""The examples in README.md and docs/ work.
 
 A page's fenced blocks are taken in order, in an empty folder with a copy of `examples/`:
 
@@ -41,7 +41,7 @@ from bciloop.paradigms import load_protocol
 from tests.lab import ROOT, working_in
 from tests.support import bciloop
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 RUN = "<!-- run -->"
 BLOCK = re.compile(
     r"^<!-- setup\n(?P<setup>.*?)^-->"
