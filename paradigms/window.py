@@ -1,5 +1,6 @@
 """The participant's screen: a PsychoPy window. Importing this needs a display."""
 
+import gc
 import logging
 import math
 from collections.abc import Callable
@@ -49,6 +50,9 @@ class Window:
         self._metronome = None if self.vsync else Metronome(clock, self.period)
         self._patch = Patch(self.window, protocol.display) if protocol.display.photodiode else None
         self._lit = 0  # frames for which the patch stays white
+        # A full collection would walk everything that PsychoPy has loaded, and cost frames.
+        gc.collect()
+        gc.freeze()
         self._flipped = clock()
         self._keyboard = KeyStateHandler()
         self._held: set[str] = set()  # at the last look

@@ -1,7 +1,9 @@
 """The game's screen: the well in the middle, the meters on the left, and the score on the right."""
 
 import math
+from dataclasses import replace
 
+import numpy as np
 from psychopy import visual
 from pyglet import gl
 
@@ -10,9 +12,11 @@ from ..cued.scene import TaskScene
 from ..cued.trials import TaskView
 from ..drawing import Canvas
 from ..palette import BAD, CUE, DIM, LINE, MUTED, PANEL, WHITE
-from .controls import NEXT_AXIS, TURN
+from .controls import DROP, NEXT_AXIS, OWN_WALL, TURN
+from .game import INTERLUDE, Game
 from .palette import PIECE_COLOURS, WALL_COLOURS, mixed
-from .pieces import SHAPES
+from .pieces import AXES, SHAPES
+from .rules import view_of
 from .settings import Settings
 from .solids import Camera, draw_lit
 from .stage import Stage, glow, piece_mesh
@@ -44,6 +48,7 @@ class Scene:
         self._banner = canvas.rounded(0.5, 0.13, radius=0.02)
         self._shares: dict[str, float] = {}
         self._time = 0.0
+        self._warm_up(protocol)
 
     def draw(self, view: GameView | TaskView) -> None:
         if isinstance(view, TaskView):
@@ -64,13 +69,24 @@ class Scene:
                 draw_lit(piece_mesh(SHAPES[view.next], PIECE_COLOURS[view.next]))
             self._announce(view)
 
+    def _warm_up(self, protocol: Settings) -> None:
+        """Texts are rendered and shaders compiled on first use, which would cost frames."""
+        game = Game(protocol.game.chosen, (), np.random.default_rng(0), lambda event: None)
+        game.advance(0)
+        shares = {} if self._keyboard else dict.fromkeys([*OWN_WALL, IDLE], 0.0)
+        well = game.well.adding(frozenset((x, y, 0) for x, y in game.well.gaps(0)))
+        view = replace(view_of(game, protocol.play.duration, shares), well=well, landed=game.piece, dealt=0)
+        for axis, interlude in zip(AXES, INTERLUDE, strict=True):
+            self.draw(replace(view, axis=axis, interlude=interlude, piece=frozenset()))
+        self.draw(view)
+
     def _meters(self, view: GameView) -> None:
         """A card for each signal: what it does now, how strongly it is heard, and a flash when it acts."""
         rows = [(label, wall, WALL_COLOURS[wall]) for label, wall in view.walls.items()]
         rows += [(IDLE, "", MUTED)] if IDLE in view.shares else []
         rows += [(TURN, "Turn", WHITE), (NEXT_AXIS, "Axis", WHITE)]
-        rows += [("drop", "Drop", WHITE)] if self._keyboard else []
-        keys = {TURN: "Z", NEXT_AXIS: "X", "drop": "Space"}
+        rows += [(DROP, "Drop", WHITE)] if self._keyboard else []
+        keys = {TURN: "Z", NEXT_AXIS: "X", DROP: "Space"}
         ease = 1 - math.exp(-max(view.time - self._time, 0) / 0.12)
         self._time, canvas = view.time, self._canvas
         left, right = -SIDE - CARD / 2 + 0.015, -SIDE + CARD / 2 - 0.015
@@ -101,7 +117,7 @@ class Scene:
         canvas.text(f"{seconds // 60}:{seconds % 60:02}", SIDE, 0.14, 0.06, WHITE if seconds > 10 else BAD)
         canvas.sprite(self._cards[0.15], SIDE, -0.24, tint=PANEL)
         canvas.text("TURNS ABOUT", SIDE, -0.195, LABEL_SIZE, MUTED)
-        for number, axis in enumerate("XYZ"):
+        for number, axis in enumerate(AXES):
             chosen = axis == view.axis
             canvas.text(axis, SIDE + (number - 1) * 0.06, -0.26, 0.05, WHITE if chosen else LINE, bold=chosen)
 

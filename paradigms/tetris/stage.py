@@ -40,6 +40,11 @@ def _stack_mesh(cells: Cells, width: int) -> np.ndarray:
     return faces[faces[:, 0, 4] * (faces[:, 0, 7] - width / 2) <= 0].reshape(-1, 10)
 
 
+@lru_cache(maxsize=1)
+def _flash_mesh(landed: Cells) -> np.ndarray:
+    return cubes(landed, lambda _: WHITE, FACING)
+
+
 @lru_cache(maxsize=4)
 def _shadow_mesh(shadow: Cells, colour: Colour) -> tuple[np.ndarray, np.ndarray]:
     """Dark tiles under the landing place, and an outline around each."""
@@ -131,7 +136,7 @@ class Stage:
             mesh[mesh[:, 9] > (view.well.top + 1) * (1 - 2 * view.progress), :3] = np.divide(DIM, 255)
         draw_lit(mesh)
         if not view.piece and view.landed and view.interlude == "land":
-            flash = cubes(view.landed, lambda _: WHITE, FACING)
+            flash = _flash_mesh(view.landed)
             flash[:, 3] = 0.8 * (1 - view.progress)
             draw_plain(flash, gl.GL_QUADS)
 
