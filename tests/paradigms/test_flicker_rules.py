@@ -126,7 +126,7 @@ def test_calibration_cues_every_key_and_rest_with_the_targets_columns():
     assert Counter(trial.label for trial in trials) == {"rest": 16} | dict.fromkeys(protocol.keys.labels, 8)
     assert sum(map(flickers, views)) == 48 * 12
     columns = {trial.label: (trial.extra.get("frequency"), trial.extra.get("phase")) for trial in trials}
-    assert (columns["left"], columns["rest"]) == (pytest.approx((8.6, np.pi / 2)), (None, None))
+    assert (columns["left"], columns["rest"]) == (pytest.approx((7.4, np.pi / 2)), (None, None))
     assert "rest" in trials[0].choices and not of_type(events, "BAD_frames")
 
 
