@@ -20,10 +20,12 @@ from ..protocols.events import GAP, IDLE, INTERRUPTED, Event
 from ..protocols.movement import MOVEMENT
 from ..study.recording import Recording
 from .artefacts import learnable, tell_left_out, unspoilt
-from .cutting import FOLDS, fit, stream, window_stops
+from .cutting import fit, stream, window_stops
+from .metrics import FOLDS
 from .movement_marks import EARLY, LATE, movements, within
 from .movement_scores import Block, Judge, against_chance
-from .thresholds import rest_warnings, verdict
+from .thresholds import rest_warnings
+from .verdicts import paced_verdict
 
 log = logging.getLogger(__name__)
 
@@ -130,7 +132,7 @@ def _validate(model: Model, blocks: Sequence[Block]) -> dict[str, Any]:
     own = options.get("own_threshold")
     return {
         **summary,
-        "verdict": verdict(result, scores, summary["above_chance"], "with brisk movements, well apart"),
+        "verdict": paced_verdict(result, scores, summary["above_chance"], "with brisk movements, well apart"),
         "classes": settings["classes"],
         "split": "block",
         "self_paced": {**scores, "curve": judge.curve(blocks)},
@@ -184,10 +186,8 @@ def _listen(model: Model, run: _Run, held_out: Sequence[Decoder], edges: np.ndar
         for fold in np.unique(folds[at]).tolist():
             scores[at[folds[at] == fold]] = evidence(held_out[fold], X[folds[at] == fold])
     busy = [(onset - EARLY, onset + LATE) for onset in run.onsets] + run.spans(AWAY)
-    idle, homes = (
-        np.isfinite(scores) & ~within(stops, busy),
-        np.searchsorted(edges, run.start + run.onsets) - 1,
-    )
+    idle = np.isfinite(scores) & ~within(stops, busy)
+    homes = np.searchsorted(edges, run.start + run.onsets) - 1  # each movement's fold
     return [
         Block(
             fold, stops[folds == fold], scores[folds == fold], idle[folds == fold], run.onsets[homes == fold]

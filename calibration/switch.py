@@ -22,7 +22,8 @@ from .cutting import STRIDE, fit, stream, stretch_warnings, timed_trials, with_s
 from .metrics import FOLDS, summarise
 from .self_paced import BRIEF, GRACE, Trace, curve, idle_evidence, switch_table, trace_scores
 from .switch_runs import Run, assign_folds, label_run
-from .thresholds import rest_warnings, verdict
+from .thresholds import rest_warnings
+from .verdicts import paced_verdict
 
 MOST_IDLE = 4  # no-control windows learnt from, for each window of effort; more add little but memory
 SMOOTHING = (3, 5)  # the fewest and most windows that are averaged
@@ -79,7 +80,7 @@ def train_switch(model: Model, estimator: Decoder, recordings: Sequence[Recordin
     result = f"{' or '.join(best.commands)} pressed the switch in {caught}"
     model.validation = {
         **summary,
-        "verdict": verdict(result, events, summary["above_chance"], "with other tasks"),
+        "verdict": paced_verdict(result, events, summary["above_chance"], "with other tasks"),
         "classes": model.settings["classes"],
         "confusion": {"labels": names, "counts": counts.tolist()},
         "split": best.split,

@@ -46,13 +46,3 @@ def rest_warnings(idle_seconds: float, rate: float) -> list[str]:
         f"a minute; that takes {VOUCH / rate:.1f}. Add a recording of plain rest."
     )
     return [sentence] if idle_seconds / 60 * rate < VOUCH else []
-
-
-def verdict(result: str, events: dict[str, Any], above_chance: bool, remedy: str) -> str:
-    """`result` says how many were caught, and `remedy` what to change if that is no better than chance."""
-    result += f", with {events['false_per_minute'] or 0:.1f} false activations a minute"
-    if not above_chance:
-        return f"Not usable: {result}. Check the electrodes' contact, and calibrate again {remedy}."
-    if events["share"] < 0.5:
-        return f"Weak: {result}. Accept more with decoder.false_per_minute, or calibrate with more trials."
-    return f"Ready to play: {result}."

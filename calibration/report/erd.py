@@ -67,7 +67,7 @@ class Erd:
 
 
 class Spectra:
-    """Short-time power of some channels of a recording, against their common average unless they are pairs."""
+    """Short-time power of some channels, against their common average unless they are pairs."""
 
     def __init__(self, recording: Recording, names: Sequence[str]) -> None:
         self._sfreq, self._data = recording.sfreq, recording.pick(names)

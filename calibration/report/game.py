@@ -19,6 +19,7 @@ from ...study.recording import Recording
 from .erd import in_order
 from .page import Html, clock, join, note, section, spoken, table, tiles
 from .plots import BLUE, GREY, colour, plot
+from .robot import drives_in
 
 TETRIS, SCREEN_GAME, OTHER = "3D Tetris", "Screen Game", "Game"
 SCORES = {
@@ -49,7 +50,7 @@ class Game:
 
 def game_in(events: Sequence[Event]) -> Game | None:
     """None where no score was kept, or it was the wheelchair's."""
-    if not (scores := _scores(events)) or of_type(events, "course"):
+    if not (scores := _scores(events)) or drives_in(events):
         return None
     start, pieces = scores[0][0], len(of_type(events, "piece"))
     last = [event for event in events if event.trial_type in ("score", "piece", "game_over")][-1]

@@ -41,8 +41,8 @@ class Drive:
 
 
 def drives_in(events: Sequence[Event]) -> list[Drive]:
-    """In the order in which they were driven."""
-    courses = of_type(events, "course")
+    """In the order in which they were driven. A lab's own paradigm may have courses, but not in this room."""
+    courses = [one for one in of_type(events, "course") if one.items and set(one.items) <= PLACES.keys()]
     ends = [*(course.onset for course in courses[1:]), math.inf]
     return [
         _drive(course, [event for event in events if course.onset <= event.onset < end])

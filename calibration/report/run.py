@@ -8,6 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..confounds import confounded
 from ..metrics import USABLE
+from ..verdicts import CAUGHT
 from . import classes, flash, flicker, game, hybrid, movement, rhythm, robot, self_paced, tasks, visual
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
@@ -15,7 +16,6 @@ from .quality import problems, quality
 
 log = logging.getLogger(__name__)
 
-CAUGHT = 0.5  # of self-paced attempts; with fewer, a high accuracy says little
 
 SectionMaker = Callable[[Sequence[Recording], Model | None], Html | None]  # None where it has nothing to show
 SECTIONS: dict[str, Sequence[SectionMaker]] = {

@@ -214,7 +214,7 @@ def test_a_labs_own_events_and_notes_break_no_section(family, monkeypatch):
     recording = imagining(["hum", "sing"])
     recording.events += [
         Event("start", extra={"paradigm": "birds", "mode": "play"}),
-        *(Event(kind, 4, label="owl") for kind in ("chirp", "offer", "command", "meter", "piece")),
+        *(Event(kind, 4, label="owl") for kind in ("chirp", "offer", "course", "command", "meter", "piece")),
         *(Event("score", 5, extra={"score": score}) for score in (-3, "gold")),
         Event("decision", 6, label="hum"),
     ]
@@ -222,7 +222,9 @@ def test_a_labs_own_events_and_notes_break_no_section(family, monkeypatch):
     trained = Model(family, "mylab:Birds", list(NAMES), SFREQ, {}, {}, {}, validation)
     for model in (None, trained):
         text = Page(run_report([recording], title="Run", family=family, model=model)).text
-        assert not [name for name in ("could not be made", "Tetris", "Screen Game") if name in text]
+        assert not [
+            name for name in ("could not be made", "Tetris", "Screen Game", "Driving") if name in text
+        ]
 
 
 def test_pairs_are_measured_at_their_electrodes():
