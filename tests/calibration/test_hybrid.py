@@ -15,7 +15,7 @@ from bciloop.protocols.events import Event, end_of, of_type
 from benchmarks.hybrid import record
 
 SHORT = {
-    "timing": {"blank": 0, "cross": 0.5, "rest": 1.5},
+    "timing": {"blank": 0, "fixation": 0.5, "rest": 1.5},
     "participant.sfreq": 125,
     "participant.channels": ["C3", "Cz", "Pz", "O2"],
     "calibration": {"blocks": 1, "repeats": 12},
