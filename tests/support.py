@@ -3,22 +3,26 @@
 import io
 import json
 import os
+import signal
 import subprocess
 import sys
 import sysconfig
 import threading
 import time
 import uuid
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pylsl
 import pytest
 
 from bciloop.app.cli import main
 
 COMMAND = [sys.executable, "-m", "bciloop.app"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and process groups")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
 def unavailable(reason):
@@ -57,10 +61,26 @@ def refusal(*arguments):
     return errors.splitlines()[-1]
 
 
+def skip_reports(patch):
+    """Drawing a run's report takes longer than a short run does."""
+    for module in ("runs", "reuse"):
+        patch.setattr(f"bciloop.app.{module}.write_report", lambda run, *_: run.report)
+
+
 def launch(*arguments, **options):
     """A command in a process group of its own."""
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8", "errors": "replace"}
     return subprocess.Popen([*COMMAND, *map(str, arguments)], start_new_session=True, **pipes, **options)
+
+
+def kill_group(process):
+    """A launched command with the processes in its group, at a stroke."""
+    with suppress(ProcessLookupError, psutil.NoSuchProcess):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        else:
+            for each in [process, *psutil.Process(process.pid).children(recursive=True)]:
+                each.kill()
 
 
 def read_until(process, text):

@@ -112,7 +112,9 @@ def _plan(
     protocol, tested = evaluation.protocols[0], set()
     schemes = [scheme for scheme in SCHEMES if scheme in asked or not asked]
     options = protocol.decoder.options()
-    if not (asked or is_self_paced(protocol) or options.get("stop", "never") != "never"):
+    if not asked and protocol.decoder.family == "movement":  # it decides no trials
+        schemes = ["pseudo-online"]
+    elif not (asked or is_self_paced(protocol) or options.get("stop", "never") != "never"):
         schemes.remove("pseudo-online")
         evaluation.leave_out(
             "pseudo-online",

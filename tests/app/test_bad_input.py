@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from bciloop.acquisition import inlets
-from tests.support import amplifier, refusal
+from tests.support import amplifier, linux_only, refusal
 
 CALIBRATE = "calibrate", "speller", "--subject", "01", "--headless"
 
@@ -78,6 +78,7 @@ def test_missing_channel(calibrated):
         )
 
 
+@linux_only
 def test_real_participant_needs_a_display(monkeypatch):
     monkeypatch.setenv("DISPLAY", "")
     assert "--headless" in refusal(*CALIBRATE[:-1])

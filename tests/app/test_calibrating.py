@@ -21,6 +21,7 @@ from bciloop.study import read_recording
 from bciloop.study.folder import Study
 from tests.support import bciloop, launch, read_until, refusal, sets
 
+pytestmark = pytest.mark.usefixtures("no_reports")
 BRIEF = sets(calibration__words="ABC,DEF", calibration__rounds=2, calibration__rest=1, timing__search=0.5)
 BRIEF += sets(decoder__name="toeplitz", participant__channels="Cz,Pz,P7,P8,Oz")
 CHECK = sets(calibration__words="QUICK,WAVES", calibration__rounds=6, timing__search=0.5)
@@ -43,17 +44,6 @@ def interrupt(monkeypatch, seconds, how=lambda: [QUIT]):
     monkeypatch.setattr(NoScreen, "keys", lambda _: how() if next(frames) == 60 * seconds else [])
 
 
-@pytest.fixture(autouse=True)
-def no_calibration_report(monkeypatch):
-    """Drawing it would take most of these tests' time."""
-    monkeypatch.setattr("bciloop.app.runs.write_report", lambda *_: None)
-
-
-@pytest.fixture
-def study(calibrated, tmp_path):
-    return shutil.copytree(calibrated["study"], tmp_path / "study")
-
-
 def test_esc_is_resumed_and_every_part_stays_behind_the_model(tmp_path, monkeypatch, caplog):
     interrupt(monkeypatch, 14)
     first = bciloop(*command(tmp_path, *BRIEF))
@@ -64,7 +54,7 @@ def test_esc_is_resumed_and_every_part_stays_behind_the_model(tmp_path, monkeypa
     starts = [read_recording(each["recording"]).data[:, :256] for each in (first, second)]
     assert not np.allclose(*starts, atol=1e-6)
 
-    assert "6 trials" in Path(bciloop("report", second["recording"])["report"]).read_text()
+    assert "6 trials" in Path(bciloop("report", second["recording"])["report"]).read_text("utf-8")
     played = bciloop(*command(tmp_path, "--decoder", "cheng2017", *sets(play__text="A"), verb="play"))
     assert sources(played) == sources(second) == [Path(each).name for each in second["recordings"]]
     assert letters(bciloop(*command(tmp_path, *BRIEF))) == "ABCDEF"
@@ -126,7 +116,9 @@ def test_reuse_copes_without_a_channel_and_holds_out_every_trial(study, monkeypa
     assert (judged, list(taught.values())) == ([False] * 10, [0, 3, 3, 4])
     assert (letters(result), result["count"], result["above_chance"]) == ("QUICK", 5, True)
     assert "The earlier model today" in caplog.text
-    assert "could not be made" not in caplog.text
+    assert "could not be made" not in Path(bciloop("report", result["recording"])["report"]).read_text(
+        "utf-8"
+    )
     assert bciloop(*command(study, *cap, *sets(play__text="A"), verb="play"))["model"] == result["model"]
 
 

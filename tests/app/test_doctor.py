@@ -24,7 +24,7 @@ from tests.support import COMMAND, amplifier, refusal
 
 
 def test_every_dependency_is_checked():
-    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))["project"]
     assert {re.split(r"[<>=\[;]", one)[0] for one in project["dependencies"]} <= set(MODULES)
 
 

@@ -102,7 +102,7 @@ def test_a_lone_file_is_evaluated_and_nothing_is_written_into_a_dataset(tmp_path
     (dataset / "dataset_description.json").write_text("{}")
     lone = write_recording(imagining(HANDS * 5), dataset / "monday")
     monkeypatch.chdir(dataset)
-    (row,) = bciloop("evaluate", "imagery", lone.name, *QUICK)
+    (row,) = bciloop("evaluate", "imagery", "mon*.vhdr", *QUICK)  # as Windows passes it on
     assert (row["subject"], row["correct"]) == (None, 3)
     assert Path(row["report"]).parent == tmp_path.resolve() / "bciloop-evaluation"
     assert "BIDS dataset" in refusal("evaluate", "imagery", lone, "--out", "results")

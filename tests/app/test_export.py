@@ -9,6 +9,7 @@ from bciloop.study.bids import export
 from bciloop.study.folder import Study
 from tests.support import bciloop, sets
 
+pytestmark = pytest.mark.usefixtures("no_reports")
 SHORT = {
     "speller": sets(calibration__words="BRAIN", calibration__rounds=4),
     "imagery": sets(calibration__blocks=1, calibration__repeats=6),

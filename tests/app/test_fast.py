@@ -1,4 +1,3 @@
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +11,28 @@ from bciloop.study import read_recording
 from bciloop.study.header import Header
 from tests.support import bciloop, bids_issues, refusal, sets
 
+BRISK = sets(timing__search=0.5, timing__feedback=0.1, display__rate=20)
+
 
 @pytest.fixture
-def study(calibrated, tmp_path):
-    return shutil.copytree(calibrated["study"], tmp_path / "study")
+def study(study, no_reports):
+    return study
 
 
 def play(study, *flags, protocol="speller"):
     return bciloop(
-        "play", protocol, "--subject", "01", "--simulate", "--fast", "--seed", 2, "--study", study, *flags
+        "play",
+        protocol,
+        "--subject",
+        "01",
+        "--simulate",
+        "--fast",
+        "--seed",
+        2,
+        "--study",
+        study,
+        *BRISK,
+        *flags,
     )
 
 
@@ -71,7 +83,10 @@ def test_play_trains_the_decoder_that_is_asked_for(study):
 
 def test_a_participant_of_strength_0_is_at_chance(tmp_path):
     nothing = sets(
-        participant__strength=0, calibration__rounds=3, play__rounds=2, play__text="THE_QUICK_FOX" * 3
+        participant__strength=0, calibration__rounds=2, play__rounds=1, play__text="THE_QUICK_FOX" * 3
+    )
+    nothing += (
+        sets(calibration__words="BRAIN,WAVES", calibration__rest=1, participant__channels="Cz,Pz,Oz") + BRISK
     )
     result = bciloop("demo", "--fast", "--seed", 1, "--study", tmp_path, *nothing)
     assert result["decisions"] == 39
@@ -81,6 +96,7 @@ def test_a_participant_of_strength_0_is_at_chance(tmp_path):
 
 def test_cheng2017_from_calibration_to_bids(tmp_path):
     short = sets(calibration__words="BRAIN,7", calibration__rounds=8, calibration__rest=1, play__text="CHENG")
+    short += sets(timing__search=1, display__rate=20)
     result = bciloop("demo", "cheng2017", "--fast", "--seed", 1, "--study", tmp_path, *short)
     decisions = of_type(read_recording(result["recording"]).events, "decision")
     assert result["accuracy"] >= 0.6
@@ -94,7 +110,7 @@ def test_cheng2017_from_calibration_to_bids(tmp_path):
 
 def test_reports_on_a_run_a_person_and_the_study(study):
     [run] = study.glob("sub-01/*/run-01")
-    (run / "report.html").unlink()
+    assert not (run / "report.html").exists()
     for arguments, folder in (([], study), (["--subject", "01"], study / "sub-01"), ([run], run)):
         assert bciloop("report", *arguments, "--study", study)["report"] == str(folder / "report.html")
         assert "imulated" in (folder / "report.html").read_text("utf-8")
@@ -110,5 +126,5 @@ def test_free_spelling_takes_words_waits_while_away_and_replays_alike(study, tmp
     assert result["accuracy"] == 1
     assert len(of_type(events, "feedback")) == live.count("YOU_")
     bciloop("decode", result["model"], result["recording"], "--out", tmp_path / "again.tsv")
-    header, *rows = (line.split("\t") for line in (tmp_path / "again.tsv").read_text().splitlines())
+    header, *rows = (line.split("\t") for line in (tmp_path / "again.tsv").read_text("utf-8").splitlines())
     assert [row[header.index("label")] for row in rows] == live

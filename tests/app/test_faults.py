@@ -1,7 +1,6 @@
 """What goes wrong in a lab, done to real processes over real LSL."""
 
 import json
-import resource
 import time
 
 import numpy as np
@@ -15,7 +14,7 @@ from bciloop.decode import Model
 from bciloop.protocols.events import of_type
 from bciloop.study import read_recording
 from bciloop.study.folder import Study
-from tests.support import amplifier, launch, read_until, refusal, sets
+from tests.support import amplifier, launch, linux_only, read_until, refusal, sets
 
 pytestmark = pytest.mark.slow
 BRIEF = sets(calibration__words="ABC", calibration__rounds=1, timing__search=0.3)
@@ -71,10 +70,11 @@ def test_a_dead_window_costs_no_data(tmp_path):
     assert labels(recorded(tmp_path)) == "AB"
 
 
+@linux_only
 def test_a_full_disk_ends_the_run_and_keeps_what_was_written(tmp_path):
     with calibration(tmp_path, "--simulate") as run:
         read_until(run, "Calibration")
-        worker(run, "recorder").rlimit(resource.RLIMIT_FSIZE, (80_000, 80_000))
+        worker(run, "recorder").rlimit(psutil.RLIMIT_FSIZE, (80_000, 80_000))
         errors = run.communicate()[1]
     assert run.returncode == 1
     assert "free some space" in errors

@@ -25,7 +25,7 @@ def test_a_number_pad_from_calibration_to_bids(tmp_path):
     assert not bids_issues(result["bids"])
 
 
-def test_the_control_pad_plays_with_no_calibration(tmp_path):
+def test_the_control_pad_plays_with_no_calibration(tmp_path, no_reports):
     flags = "--subject", "01", "--simulate", "--fast", "--seed", 1, "--study", tmp_path
     result = bciloop("play", "ssvep", *flags, *sets(play__selections=8, participant__text="left back right"))
     intents = of_type(read_recording(result["recording"]).events, "intent")

@@ -14,7 +14,17 @@ from pylsl import local_clock
 from bciloop.protocols.events import of_type
 from bciloop.study import read_recording
 from benchmarks.datasets import bci2, write_recording
-from tests.support import amplifier, bciloop, bids_issues, launch, read_until, sets
+from tests.support import (
+    amplifier,
+    bciloop,
+    bids_issues,
+    kill_group,
+    launch,
+    linux_only,
+    posix_only,
+    read_until,
+    sets,
+)
 
 pytestmark = pytest.mark.live
 BRIEF = sets(calibration__words="ABCDEFGH", calibration__rounds=1, timing__search=0.3)
@@ -22,6 +32,7 @@ BRIEF = sets(calibration__words="ABCDEFGH", calibration__rounds=1, timing__searc
 
 def test_demo_in_a_window(display, tmp_path):
     quick = sets(calibration__words="ABC", calibration__rounds=3, play__text="HI", timing__search=0.5)
+    quick += sets(timing__feedback=0.3)
     flags = "--json", "--seed", 1, *quick, *sets(participant__strength=4, display__size="[640,480]")
     out, errors = launch("demo", *flags, cwd=tmp_path, env=display).communicate()
     assert "headless" not in errors
@@ -34,7 +45,7 @@ def test_demo_in_a_window(display, tmp_path):
 
     live = of_type(read_recording(result["recording"]).events, "decision")
     bciloop("decode", result["model"], result["recording"], "--out", tmp_path / "again.tsv")
-    rows = [line.split("\t") for line in (tmp_path / "again.tsv").read_text().splitlines()]
+    rows = [line.split("\t") for line in (tmp_path / "again.tsv").read_text("utf-8").splitlines()]
     again = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
     assert [(row["label"], int(row["flashes"])) for row in again] == [
         (e.label, e.extra["flashes"]) for e in live
@@ -49,13 +60,14 @@ def test_real_eeg_through_the_live_decoder(data, tmp_path):
     assert ["".join(json.loads(each.communicate()[0])["labels"]) for each in replays] == ["HAM", "PIE"]
 
 
+@linux_only  # elsewhere there is always a display
 def test_killing_everything_loses_at_most_a_second(tmp_path):
     flags = "--subject", "01", "--simulate", "--study", tmp_path, *BRIEF
     with launch("calibrate", "speller", *flags, env={**os.environ, "DISPLAY": ""}) as run:
         read_until(run, "runs headless")
         read_until(run, "trial 4")
         time.sleep(0.7)
-        os.killpg(run.pid, signal.SIGKILL)
+        kill_group(run)
         killed = local_clock()
     [path] = tmp_path.rglob("*.xdf")
     streams = {stream["info"]["name"][0]: stream for stream in pyxdf.load_xdf(path)[0]}
@@ -65,6 +77,7 @@ def test_killing_everything_loses_at_most_a_second(tmp_path):
     assert bids_issues(bciloop("export", "--study", tmp_path, "--out", tmp_path / "bids")["bids"]) == []
 
 
+@posix_only
 @pytest.mark.parametrize("how", ["ctrl-c", "command killed"])
 def test_no_process_outlives_the_command(how, tmp_path):
     with launch(
@@ -84,6 +97,7 @@ def test_no_process_outlives_the_command(how, tmp_path):
     assert of_type(read_recording(next(tmp_path.rglob("*.xdf"))).events, "start")
 
 
+@pytest.mark.slow
 def test_an_awkward_amplifier_that_drops_out(tmp_path):
     """No labels, volts, Unix time, and three seconds of silence."""
     flags = "--subject", "01", "--headless", "--study", tmp_path, "--channels", "EEG Fz-Ref,CZ,T5", "--json"
@@ -107,7 +121,7 @@ def test_an_awkward_amplifier_that_drops_out(tmp_path):
     assert [trial.label for trial in of_type(recording.events, "trial")] == ["A", "B", "C"]
 
 
-def test_replay_stands_in_for_an_amplifier(calibrated, tmp_path):
+def test_replay_stands_in_for_an_amplifier(calibrated, tmp_path, no_reports):
     with launch("replay", calibrated["recording"]) as replay:
         read_until(replay, "Replaying")
         flags = "--subject", "02", "--headless", "--study", tmp_path, "--model", calibrated["model"]

@@ -3,9 +3,12 @@ import threading
 import pylsl
 import pytest
 
+from bciloop.app.job import Job
 from bciloop.app.options import Sitting
 from bciloop.app.recording import connect, record
+from bciloop.app.switch import live_switch
 from bciloop.paradigms import load_protocol
+from bciloop.protocols import FlashDecoding, Protocol, Section
 from bciloop.protocols.events import of_type
 from bciloop.study.reading import read_recording
 from tests.support import amplifier, refusal, sets
@@ -32,6 +35,18 @@ def test_each_switch_marks_the_true_onsets_and_plays_the_game(tmp_path, source, 
     in_time = [onset for onset in meant if onset < game.end]
     assert [event.onset for event in of_type(recording.events, "command")] == pytest.approx(in_time, abs=0.12)
     assert [one.name for one in recording.channels if one.kind == "emg"] == ["HandEMG"] * (source == "emg")
+
+
+def test_another_paradigms_switch_section_is_not_the_movement_switch(monkeypatch):
+    class Lamp(Section):
+        colour: str = "red"
+
+    class Settings(Protocol):
+        switch: Lamp = Lamp()
+
+    protocol = Settings(name="lamp", paradigm="lab.lamp", decoder=FlashDecoding())
+    monkeypatch.setattr(Job, "settings", lambda _: protocol)
+    assert live_switch(Job(protocol=protocol.model_dump(mode="json")), print) is None
 
 
 @pytest.mark.slow

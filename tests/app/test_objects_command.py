@@ -18,7 +18,7 @@ def picture(tmp_path):
     return path
 
 
-def test_objects_are_added_over_two_calls_and_then_picked_freely(picture, tmp_path):
+def test_objects_are_added_over_two_calls_and_then_picked_freely(picture, tmp_path, no_reports):
     out = tmp_path / "mine.toml"
     bciloop("objects", picture, "--out", out, "--add", "Cup=150,30")
     with pytest.raises(UserError, match="mark two to nine"):

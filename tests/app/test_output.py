@@ -1,11 +1,9 @@
 """Commands to another program, from real runs to this file's own receivers."""
 
-import os
-import signal
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
@@ -15,7 +13,7 @@ import pytest
 from bciloop.acquisition.inlets import Inlet
 from bciloop.protocols.events import of_type
 from bciloop.study import read_recording
-from tests.support import amplifier, launch, refusal, sets
+from tests.support import amplifier, kill_group, launch, posix_only, refusal, sets
 
 RECEIVER = Path(__file__).parents[2] / "examples" / "receiver.py"
 PLAY = "play", "ssvep", "--subject", "01", "--headless", "--seed", 1
@@ -82,6 +80,7 @@ def test_the_example_receiver_obeys_a_run_and_stops_by_itself(port, tmp_path):
 
 
 @pytest.mark.slow
+@posix_only
 def test_each_fault_stops_an_lsl_receiver(tmp_path):
     settings = sets(output__via="lsl", output__stream="robot", decoder__channels="O1,Oz,O2")
     flat = [0]  # Fz, which is not decoded
@@ -117,8 +116,7 @@ def test_each_fault_stops_an_lsl_receiver(tmp_path):
             workers["decoder"].resume()
             until(heard, "heartbeat good")
         finally:
-            with suppress(ProcessLookupError):
-                os.killpg(run.pid, signal.SIGKILL)
+            kill_group(run)
         until(heard, "stop end")
     notes = of_type(read_recording(next(tmp_path.rglob("*.xdf"))).events, "note")
     assert {"Output stopped: flat (Oz).", "Output stopped: lost."} <= {note.extra["text"] for note in notes}

@@ -18,9 +18,10 @@ from bciloop.protocols.events import of_type
 from bciloop.protocols.settings import Display
 from bciloop.study.header import Header
 from bciloop.study.reading import read_recording
-from tests.support import bciloop, launch, refusal, sets
+from tests.support import bciloop, launch, refusal, sets, skip_reports
 from tests.terminal import pseudo_terminal
 
+pytestmark = pytest.mark.usefixtures("no_reports")
 RIG = sets(participant__delay=0.014, participant__photodiode="Photo", display__photodiode="true")
 BRIEF = sets(calibration__words="ABCD", calibration__rounds=2, timing__search=0.3)
 TIMING = ["timing", "--simulate", "--fast", "--photodiode"]
@@ -55,9 +56,11 @@ def edges_after_flashes(path):
 def day(tmp_path_factory):
     """A calibration, the measurement, and the same calibration again."""
     study = tmp_path_factory.mktemp("study")
-    before = calibrate(study)
-    measured = bciloop(*TIMING, "Photo", "--study", study, *sets(participant__delay=0.014))
-    return study, before, measured, calibrate(study)
+    with pytest.MonkeyPatch.context() as patch:
+        skip_reports(patch)
+        before = calibrate(study)
+        measured = bciloop(*TIMING, "Photo", "--study", study, *sets(participant__delay=0.014))
+        return study, before, measured, calibrate(study)
 
 
 def test_a_simulated_delay_is_recovered(day):
@@ -85,7 +88,7 @@ def test_the_correction_moves_the_markers_and_not_the_participant(day):
 def test_a_recorded_run_gives_the_delay_whether_corrected_or_not(day, tmp_path, run, applied):
     result = bciloop("timing", day[run]["recording"], "--photodiode=photo", "--study", tmp_path)
     assert (result["delay"], result["applied"]) == pytest.approx((0.014, applied), abs=0.001)
-    assert json.loads((tmp_path / "rigs" / "simulated.json").read_text())["delay"] == result["delay"]
+    assert json.loads((tmp_path / "rigs" / "simulated.json").read_text("utf-8"))["delay"] == result["delay"]
 
 
 def test_a_recording_from_an_unknown_rig_is_measured_but_not_stored(day, tmp_path):

@@ -8,9 +8,9 @@ import uuid
 
 import pytest
 
-from tests.support import COMMAND, read_until, sets, unavailable
+from tests.support import COMMAND, linux_only, read_until, sets, unavailable
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, linux_only]
 AMPLIFIER, LAB = "10.77.0.1", "10.77.0.2"
 
 

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from statsmodels.stats.contingency_tables import mcnemar as their_mcnemar
 
-from bciloop.app import arguments
+from bciloop.app import flags
 from bciloop.calibration.evaluation import splits
+from bciloop.calibration.evaluation.alignment import for_others
 from bciloop.calibration.evaluation.catalogue import File, by_person, survey
 from bciloop.calibration.evaluation.comparisons import compare
 from bciloop.calibration.evaluation.excerpts import for_training
@@ -17,7 +18,7 @@ from bciloop.calibration.report.evaluation import ABOUT, evaluation_report
 from bciloop.calibration.report.paired import mcnemar
 from bciloop.protocols.events import of_type
 from bciloop.protocols.movement import MovementDecoding
-from bciloop.protocols.settings import FlashDecoding, Protocol, RhythmDecoding
+from bciloop.protocols.settings import Artefacts, FlashDecoding, Protocol, RhythmDecoding
 from tests.calibration.test_movement import moving
 from tests.decode import flickering
 from tests.decode.imagining import HANDS, imagining
@@ -50,7 +51,7 @@ def evaluate(tmp_path):
 
 
 def test_the_command_and_the_report_know_every_scheme():
-    assert list(arguments.SCHEMES) == list(splits.SCHEMES) == list(ABOUT)
+    assert list(flags.SCHEMES) == list(splits.SCHEMES) == list(ABOUT)
 
 
 @pytest.mark.parametrize("scheme", splits.SCHEMES)
@@ -106,6 +107,34 @@ def test_alignment_bridges_other_caps_and_gains_but_invents_nothing(evaluate):
     recordings = {(str(n), None, 1): each for n, each in enumerate([donor, new, empty])}
     rows = evaluate(protocol, recordings, "cross-subject").results
     assert [row["above_chance"] for row in rows] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"montage": ["C3-FCz", "C4-FCz"]},
+        {"clean": "regression"},
+        {"montage": ["C3-Cz", "C4-Cz"], "clean": "ica"},
+    ],
+)
+def test_montage_cleaning_and_artefacts_work_within_and_across_people(evaluate, settings):
+    protocol = rhythm(**settings).model_copy(update={"artefacts": Artefacts(eog=["VEOG"])})
+    recordings = {(str(n), None, 1): imagining(HANDS * 10, seed=n, depth=0.8) for n in range(2)}
+    rows = evaluate(protocol, recordings, "pseudo-online", "cross-subject").results
+    assert [(row["error"], row["accuracy"] > 0.8) for row in rows] == [(None, True)] * 4
+    assert not [text for row in rows for text in row["warnings"] if "without watching" in text]
+
+
+def test_eyes_are_marked_and_taken_out_before_aligning():
+    recording = imagining(HANDS * 4)
+    recording.data[-1, 1000:1030] += 2e-4
+    recording.data[:2] += 2 * recording.data[-1]
+    protocol = rhythm(montage=["C4-Cz", "C3-Cz"], clean="regression")
+    watching = protocol.model_copy(update={"artefacts": Artefacts(eog=["VEOG"])})
+    (ready,) = for_others(watching, [recording])
+    assert ready.names() == ["C4-Cz", "C3-Cz"]
+    assert any(span.onset < 10.1 < span.end for span in of_type(ready.events, "BAD_eog"))
+    assert np.abs(np.corrcoef(ready.data, recording.data[-1])[-1, :2]).max() < 0.1
 
 
 def test_pseudo_online_stops_early(evaluate):

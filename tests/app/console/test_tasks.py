@@ -1,7 +1,7 @@
 import os
-import signal
 import time
 
+import psutil
 import pytest
 
 from bciloop.app.console.tasks import Task
@@ -24,7 +24,7 @@ def test_a_later_console_shows_a_refusal_once(tmp_path):
 
 def test_a_killed_command_points_to_its_log(tmp_path):
     task = Task.start(Study(tmp_path), "report", [])
-    os.kill(task.pid, signal.SIGKILL)
+    psutil.Process(task.pid).kill()
     with pytest.raises(UserError, match=r"ended unexpectedly.*log\.txt"):
         ended(task).collect()
 

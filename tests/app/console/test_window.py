@@ -48,7 +48,7 @@ def test_a_calibration_outlives_its_console(display, study, tmp_path):
     assert not of_type(events, "BAD_gap")
 
 
-@pytest.mark.live
+@pytest.mark.slow
 def test_play_and_export(display, study, calibrated, tmp_path):
     shutil.copytree(calibrated["study"] / "sub-01", study.root / "sub-01")
     (tmp_path / "speller.toml").write_text(
