@@ -114,7 +114,9 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
     if model.family in SELF_PACED and not played:
         model = replace(model, options={**model.options, "self_paced": self_paced})
     events = [] if self_paced and not played else recording.events
-    return listener_for(model, recording.sfreq).replay(recording.pick(model.inputs), events)
+    whole = model.inputs == [channel.name for channel in recording.channels]  # so no copy is needed
+    data = recording.data if whole else recording.pick(model.inputs)
+    return listener_for(model, recording.sfreq).replay(data, events)
 
 
 def provenance(protocol: Protocol, recordings: Sequence[Recording]) -> dict[str, Any]:
