@@ -6,7 +6,7 @@ from itertools import combinations
 from statistics import fmean
 from typing import Any
 
-from ..report.paired import holm, mcnemar, mean_interval, paired
+from ..paired import holm, mcnemar, mean_interval, paired
 
 Row = dict[str, Any]
 

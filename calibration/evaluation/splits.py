@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from ...protocols.errors import UserError
 from ...protocols.events import Event
 from ...protocols.settings import Protocol
-from ..cutting import FOLDS
+from ..metrics import FOLDS
 from .catalogue import Entry, Session, is_switch
 
 SHARES = (0.25, 0.5)  # of a fold's training trials, for the learning curve

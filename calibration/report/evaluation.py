@@ -8,9 +8,9 @@ from ..evaluation.running import whose
 from ..evaluation.splits import BUDGET, DONORS
 from ..evaluation.tables import Row, Tables, distinct
 from ..metrics import SIGNIFICANCE
-from .accuracy import interval, percent
+from .accuracy import interval, p_value, percent
 from .evaluation_plots import MOST_PEOPLE, draw_curves, draw_people, mean_accuracy, values_of, where
-from .page import Html, banner, counted, join, note, page, section, table, tag
+from .page import Html, banner, counted, decimal, folded, join, note, page, section, table, tag
 from .plots import plot
 
 ABOUT = {
@@ -88,7 +88,7 @@ def _scheme(tables: Tables, scheme: str, decoders: Sequence[str]) -> Html:
         title,
         note(f"{about} (--scheme {scheme})"),
         plot(partial(draw_people, scored, decoders), 2.8, "Each decoder's accuracy") if scored else None,
-        tag("details", tag("summary", "Each person"), figures) if many else figures,
+        folded("Each person", figures) if many else figures,
         *_failures(rows),
         _tests(where(tables.comparisons, scheme=scheme), paced),
     )
@@ -102,23 +102,14 @@ def _failures(rows: Sequence[Row]) -> Iterator[Html]:
 
 def _line(row: Row, paced: bool) -> list[object]:
     accuracy = percent(row["accuracy"]) if row["count"] else "no commands"
-    line = [whose(row["subject"]), row["decoder"], accuracy, f"{row['correct']} of {row['count']}"]
-    line += [interval(row), percent(row["chance"]), "yes" if row["above_chance"] else "no"]
+    line: list[object] = [whose(row["subject"]), row["decoder"], accuracy]
+    line += [f"{row['correct']} of {row['count']}", interval(row)]
+    line += [percent(row["chance"]), "yes" if row["above_chance"] else "no"]
     if not paced:
-        return [*line, f"{row['training_trials']:.0f}", _decimal(row["seconds"])]
-    events = row.get("self_paced")
-    return [
-        *line,
-        *(
-            (f"{events['caught']} of {events['events']}", _decimal(events["false_per_minute"]))
-            if events
-            else ()
-        ),
-    ]
-
-
-def _decimal(value: float | None) -> str:
-    return "" if value is None else f"{value:.1f}"
+        return [*line, f"{row['training_trials']:.0f}", decimal(row["seconds"], 1)]
+    if events := row.get("self_paced"):
+        line += [f"{events['caught']} of {events['events']}", decimal(events["false_per_minute"], 1)]
+    return line
 
 
 def _tests(tests: Sequence[Row], paced: bool) -> Html | None:
@@ -132,7 +123,7 @@ def _tests(tests: Sequence[Row], paced: bool) -> Html | None:
     return join(
         tag("h3", "Do the decoders differ?"),
         listed(overall or each),
-        tag("details", tag("summary", "Within each person"), listed(each)) if overall else None,
+        folded("Within each person", listed(each)) if overall else None,
         note(
             "Within a person, McNemar's exact test on the trials."
             + (f" Over people, Wilcoxon's signed-rank test.{few}" if overall else "")
@@ -150,7 +141,7 @@ def _test_line(test: Row) -> list[object]:
         who,
         f"{test['first']} − {test['second']}",
         f"{100 * test['difference']:+.1f}{span}",
-        *("< 0.001" if test[key] < 0.001 else f"{test[key]:.3f}" for key in ("p", "p_holm")),
+        *(p_value(test[key]) for key in ("p", "p_holm")),
         tag("b", f"{better} is better") if test["p_holm"] < SIGNIFICANCE else "no clear difference",
     ]
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..evaluation.running import whose
 from ..evaluation.tables import Row
-from .paired import mean_interval
+from ..paired import mean_interval
 from .plots import GREY, colour
 
 MOST_PEOPLE = 12  # that a plot names, and a table shows unfolded

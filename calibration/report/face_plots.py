@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..paired import Paired
 from .face_measures import MILLISECONDS, PATTERNS, WINDOWS
 from .page import spoken
-from .paired import Paired
 from .plots import BLUE, GREY, INK, ORANGE
 
 LINES = tuple(zip(map(spoken, PATTERNS), (BLUE, ORANGE), strict=True))

@@ -9,12 +9,12 @@ import numpy as np
 
 from ...study.folder import Run
 from ..metrics import SIGNIFICANCE
+from ..paired import Paired, holm, paired
 from .accuracy import p_value
 from .erps import BAND
 from .face_measures import AROUND_PEAK, COMPONENTS, PATTERNS, WINDOWS, Measures, measure, pattern_of
 from .face_plots import draw_erps, draw_pairs, draw_r2, draw_rounds, draw_windows, erp_rows
 from .page import Html, counted, decimal, join, note, section, spoken, table, tag
-from .paired import Paired, holm, paired
 from .plots import front_to_back, plot
 
 log = logging.getLogger(__name__)

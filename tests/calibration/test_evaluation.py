@@ -14,8 +14,8 @@ from bciloop.calibration.evaluation.excerpts import for_training
 from bciloop.calibration.evaluation.running import run
 from bciloop.calibration.evaluation.tables import tabulate
 from bciloop.calibration.evaluation.workers import workers
+from bciloop.calibration.paired import mcnemar
 from bciloop.calibration.report.evaluation import ABOUT, evaluation_report
-from bciloop.calibration.report.paired import mcnemar
 from bciloop.protocols.events import of_type
 from bciloop.protocols.movement import MovementDecoding
 from bciloop.protocols.settings import Artefacts, FlashDecoding, Protocol, RhythmDecoding

@@ -6,10 +6,10 @@ from statsmodels.stats.multitest import multipletests
 
 from bciloop.app.options import Sitting
 from bciloop.app.recording import connect, record
+from bciloop.calibration.paired import holm, paired
 from bciloop.calibration.report import faces as section
 from bciloop.calibration.report.erps import TIMES, Erps
 from bciloop.calibration.report.face_measures import COMPONENTS, WHOLE, Measures, _online, amplitude, measure
-from bciloop.calibration.report.paired import holm, paired
 from bciloop.paradigms import load_protocol
 from bciloop.protocols.events import Event
 
