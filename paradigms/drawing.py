@@ -1,4 +1,4 @@
-"""What every scene draws with: the palette, and text, pictures and boxes on a PsychoPy window.
+"""What every scene draws with: text, pictures and boxes on a PsychoPy window.
 
 Positions and sizes are in stage heights from the centre, y upwards. The stage is the largest 4:3 area
 that fits the window, so whatever lies within x = ±2/3 and y = ±1/2 is visible on any screen.
@@ -16,7 +16,7 @@ from pyglet import gl
 from pyglet.image import ImageData
 
 from .fonts import font, runs, undrawable
-from .palette import BAD, BLACK, CUE, DIM, GOOD, LINE, MUTED, PANEL, WHITE, Colour  # noqa: F401
+from .palette import LINE, MUTED, WHITE, Colour
 
 STAGE_WIDTH = 4 / 3
 CACHED_TEXTS = 1024

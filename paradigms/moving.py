@@ -8,15 +8,15 @@ from pydantic import Field, model_validator
 from ..protocols.section import Count, Seconds, Section
 from ..protocols.switch import SwitchProtocol
 from .rules import GO, PAUSE, QUIT
+from .sections import OverDefaults
 
-IdleRuns = Annotated[int, Field(ge=0, le=100)]
 RunSeconds = Annotated[float, Field(ge=5, le=7200)]
 
 
 class Runs(Section):
     blocks: Count = 4
     """Runs with movements."""
-    idle_runs: IdleRuns = 2
+    idle_runs: Annotated[int, Field(ge=0, le=100)] = 2
     """Runs of watching and keeping still, spread among those."""
     idle_duration: RunSeconds = 180.0
     """Seconds in each of them."""
@@ -31,7 +31,7 @@ class Runs(Section):
         return (not still for _, still in [first, *sorted(others + idle)])
 
 
-class MovingProtocol(SwitchProtocol):
+class MovingProtocol(OverDefaults, SwitchProtocol):
     @model_validator(mode="after")
     def _check_key(self) -> Self:
         if self.switch.key.lower() in (GO, PAUSE, QUIT):

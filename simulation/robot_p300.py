@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..protocols.events import Event
+from .flashes import FlashMind
 from .robot_driver import Driver
-from .speller import SpellerMind
 
 
-class DestinationMind(SpellerMind):
+class DestinationMind(FlashMind):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self._driver = Driver(self.protocol)
@@ -17,7 +17,7 @@ class DestinationMind(SpellerMind):
         self._driver.see(event)
         super().see(event)
 
-    def _next_key(self, choices: Sequence[str] = ()) -> str:
+    def wish(self, choices: Sequence[str]) -> str:
         return self._driver.destination()
 
 

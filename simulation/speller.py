@@ -27,7 +27,7 @@ def next_key(message: str, typed: str, choices: Sequence[str] = ()) -> str:
 class SpellerMind(FlashMind):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
-        keys = self.protocol.model_dump().get("keys", {"symbols": SPACE})
+        keys = self.protocol.model_dump()["keys"]
         symbols = set(keys.get("symbols") or "".join(keys["rows"]))
         letters = self.protocol.participant.text.replace(" ", SPACE) + SPACE
         self._message = "".join(with_keys(letters, symbols)) or min(symbols)
@@ -39,9 +39,6 @@ class SpellerMind(FlashMind):
             self._typed = str(event.extra.get("text", ""))
 
     def wish(self, choices: Sequence[str]) -> str:
-        return self._next_key(choices)
-
-    def _next_key(self, choices: Sequence[str]) -> str:
         return next_key(self._message, self._typed, choices)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from ...protocols.section import Count, PositiveSeconds, Section
-from ..moving import IdleRuns, MovingProtocol, Runs, RunSeconds
+from ..moving import MovingProtocol, Runs
 
 LEAD = 2.0  # seconds of a trial before its cue
 AFTER = 2.0  # seconds that a trial must go on after the movement is due
@@ -27,16 +27,10 @@ class Plan(Runs):
     """Cues in each block."""
 
 
-class Play(Plan):
-    blocks: Count = 1
-    idle_runs: IdleRuns = 1
-    idle_duration: RunSeconds = 60.0
-
-
 class Settings(MovingProtocol):
     cue: Cue = Cue()
     calibration: Plan = Plan()
-    play: Play = Play()
+    play: Plan = Plan(blocks=1, idle_runs=1, idle_duration=60.0)
 
     @model_validator(mode="after")
     def _check_interval(self) -> Self:

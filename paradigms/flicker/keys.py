@@ -128,6 +128,8 @@ class KeyPainter:
             self._opposite = Layer([_checks(size, flicker.checks, 1)] * len(centres), pixels)
             self._badges = Layer([_badge(label, size, 0.5) for label in centres], pixels)
         self._tiles = Layer(tiles, pixels)
+        outer, radius = 1.17 * side, (CORNER + 0.085) * side
+        self.frame = canvas.rounded(outer, outer, radius=radius, line=0.045 * side)  # to mark a key with
 
     def draw(self, luminances: Sequence[float], colours: dict[str, Colour]) -> None:
         """With no luminances, the keys rest at the flicker's mean, but for plain ones given a colour."""

@@ -9,7 +9,7 @@ from ..drawing import Canvas
 from ..fonts import undrawable
 from ..palette import BAD, CUE, DIM, GOOD, MUTED, PANEL, WHITE, Colour
 from ..sections import NO_ANSWER
-from .keys import ARROWS, CORNER, KeyPainter, arrow, inked
+from .keys import ARROWS, KeyPainter, arrow, inked
 from .rules import View
 from .settings import GAP, Settings
 
@@ -41,9 +41,6 @@ class Scene:
         self._keys = KeyPainter(
             canvas, protocol.flicker, {key: self.centres[key] for key in keys.labels}, side
         )
-        self._frame = canvas.rounded(
-            1.17 * side, 1.17 * side, radius=(CORNER + 0.085) * side, line=0.045 * side
-        )
         self._panel = canvas.rounded(WIDTH, 2 * LINE_HEIGHT + 0.016, radius=0.016)
         self._icons = {
             label: canvas.fit(inked(arrow(label, 64)), TEXT_SIZE, TEXT_SIZE)
@@ -66,7 +63,7 @@ class Scene:
         with self._canvas as canvas:
             self._keys.draw(view.luminances, colours)
             for label, colour in colours.items():
-                canvas.sprite(self._frame, *self.centres[label], tint=colour)
+                canvas.sprite(self._keys.frame, *self.centres[label], tint=colour)
             if IDLE in self.centres:
                 self._cross(*self.centres[IDLE], 0.26 * self.side, colours.get(IDLE, MUTED))
             if view.typed is None:

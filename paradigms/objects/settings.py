@@ -66,7 +66,7 @@ class Scene(Section):
     @property
     def labels(self) -> tuple[str, ...]:
         """The name in each cell of the 3 × 3 matrix, in reading order; empty where there is no object."""
-        names = dict(zip(sorted(FILLING_ORDER[: len(self.objects)]), self.names, strict=True))
+        names: dict[int, str] = dict(zip(sorted(FILLING_ORDER[: len(self.objects)]), self.names, strict=True))
         return tuple(names.get(cell, "") for cell in range(MOST))
 
     @model_validator(mode="after")

@@ -5,7 +5,8 @@ from itertools import pairwise
 from PIL import Image
 
 from ...protocols.room import DEPTH, FORWARD, LEFT, PLACES, RADIUS, REACH, RIGHT, STOP, SWITCH, WIDTH, Point
-from ..drawing import BAD, CUE, DIM, GOOD, LINE, MUTED, PANEL, WHITE, Canvas
+from ..drawing import Canvas
+from ..palette import BAD, CUE, DIM, GOOD, LINE, MUTED, PANEL, WHITE
 from .course import RoomView
 from .pictures import WALL, paint_chair, paint_room
 from .sections import RobotProtocol

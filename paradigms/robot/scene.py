@@ -3,9 +3,10 @@
 from psychopy import visual
 
 from ...protocols.events import IDLE
-from ..drawing import CUE, GOOD, MUTED, Canvas
-from ..flicker.keys import CORNER, KeyPainter
+from ..drawing import Canvas
+from ..flicker.keys import KeyPainter
 from ..flicker.rules import View
+from ..palette import CUE, GOOD, MUTED
 from .course import RoomView
 from .floor import AROUND, EDGE, SMALL, UPPER, Floor
 from .settings import Settings
@@ -20,9 +21,8 @@ class Scene:
         self._keys = KeyPainter(
             canvas, protocol.flicker, {key: AROUND[key] for key in protocol.keys.labels}, side
         )
-        self._frame = canvas.rounded(
-            1.17 * side, 1.17 * side, radius=(CORNER + 0.085) * side, line=0.045 * side
-        )
+        self.draw(View(cue=protocol.keys.labels[0]))  # so that the run's first frame compiles no shader
+        self.draw(RoomView(View()))
 
     def draw(self, view: View | RoomView) -> None:
         with self._canvas as canvas:
@@ -30,12 +30,12 @@ class Scene:
                 self._floor.draw(view)
                 self._keys.draw(view.controls.luminances, {})
                 if view.command in AROUND:
-                    canvas.sprite(self._frame, *AROUND[view.command], tint=GOOD)
+                    canvas.sprite(self._keys.frame, *AROUND[view.command], tint=GOOD)
                 return
             self._floor.draw_room(opacity=0.4)
             self._keys.draw(view.luminances, {view.cue: CUE} if view.cue else {})
             if view.cue:
-                canvas.sprite(self._frame, *AROUND.get(view.cue, (0, 0)), tint=CUE)
+                canvas.sprite(self._keys.frame, *AROUND.get(view.cue, (0, 0)), tint=CUE)
             for size in ((0.05, 0.007), (0.007, 0.05)):
                 canvas.box(0, 0, *size, CUE if view.cue == IDLE else MUTED)
             canvas.text(view.note, -EDGE, UPPER, 1.2 * SMALL, MUTED, align="left")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...protocols.errors import UserError
-from ...protocols.events import of_type
+from ..cued.feedback.meter import latest_shares
 from ..cued.trials import CuedRules
 from ..robot.course import Course, Outing
 from ..rules import Frames, Message, Part
@@ -33,8 +33,7 @@ class ImageryRules(CuedRules[Settings]):
         shares: dict[str, float] = {}
         while not course.over:
             yield shares
-            for meter in of_type(self.frame.decisions, "meter"):
-                shares = dict(zip(meter.items, map(float, meter.extra["shares"].split()), strict=True))
+            shares = latest_shares(self.frame, shares)
 
 
 RULES = ImageryRules

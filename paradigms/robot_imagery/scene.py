@@ -4,7 +4,7 @@ from psychopy import visual
 
 from ..cued.scene import TaskScene
 from ..cued.trials import TaskView
-from ..drawing import GOOD, LINE, MUTED, WHITE
+from ..palette import GOOD, LINE, MUTED, WHITE
 from ..robot.course import RoomView
 from ..robot.floor import AROUND, Floor
 from .settings import Settings

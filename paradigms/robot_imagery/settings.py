@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from ...protocols.events import BLINKS, IDLE
 from ...protocols.section import Label, Section
-from ..cued.settings import CuedProtocol
+from ..cued.sections import CuedProtocol
 from ..robot.sections import RobotProtocol
 
 

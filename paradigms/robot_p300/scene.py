@@ -3,12 +3,12 @@
 from psychopy import visual
 
 from ...protocols.room import PLACES, SWITCH
-from ...stimuli_assets import FACE
-from ..drawing import CUE, GOOD, LINE, MUTED, PANEL, WHITE, Canvas
-from ..pictures import load_picture
+from ..drawing import Canvas
+from ..flash_rules import View
+from ..flash_scene import Overlay
+from ..palette import CUE, GOOD, LINE, MUTED, PANEL, WHITE
 from ..robot.course import RoomView
 from ..robot.floor import AROUND, Floor
-from ..speller.trials import View
 from .rules import LABELS
 from .settings import Settings
 
@@ -18,11 +18,10 @@ SCALE, KEY, TEXT = 0.108, 0.104, 0.021
 class Scene:
     def __init__(self, window: visual.Window, protocol: Settings) -> None:
         self._canvas = canvas = Canvas(window)
-        self._floor, self._flash = Floor(canvas, protocol, SCALE), protocol.flash
-        self._centres = {place: self._floor.at(point) for place, point in PLACES.items()} | {
-            SWITCH: AROUND[SWITCH]
-        }
-        self._pictures = [canvas.fit(load_picture(path), KEY, KEY) for path in self._flash.pictures or [FACE]]
+        self._floor, self._overlay = Floor(canvas, protocol, SCALE), Overlay(canvas, protocol.flash, KEY)
+        self._lit_colours = (WHITE, PANEL) if protocol.flash.style == "plain" else (PANEL, WHITE)
+        self._centres = {place: self._floor.at(point) for place, point in PLACES.items()}
+        self._centres[SWITCH] = AROUND[SWITCH]
         self._disc, self._rim = (
             canvas.rounded(KEY, KEY, radius=KEY / 2, line=line) for line in (None, 0.004)
         )
@@ -52,9 +51,7 @@ class Scene:
 
     def _light(self, view: View, cell: int) -> None:
         """Over the chair, which must not hide a flash."""
-        canvas, style, centre = self._canvas, self._flash.style, self._centres[view.labels[cell]]
-        canvas.sprite(self._disc, *centre, tint=WHITE if style == "plain" else PANEL)
-        canvas.text(view.labels[cell], *centre, TEXT, PANEL if style == "plain" else WHITE, bold=True)
-        if style != "plain":
-            opacity = 1 if style == "opaque" else self._flash.opacity
-            canvas.sprite(self._pictures[view.picture], *centre, opacity=opacity)
+        (ground, ink), centre = self._lit_colours, self._centres[view.labels[cell]]
+        self._canvas.sprite(self._disc, *centre, tint=ground)
+        self._canvas.text(view.labels[cell], *centre, TEXT, ink, bold=True)
+        self._overlay.draw(view, *centre)

@@ -1,8 +1,8 @@
 """The settings of picking a destination by P300."""
 
 from ...protocols.section import Count, Seconds, Section
+from ..flash_settings import PictureFlashProtocol
 from ..robot import sections
-from ..speller.settings import FlashProtocol
 
 
 class Calibration(Section):
@@ -16,9 +16,9 @@ class Calibration(Section):
 
 class Play(sections.Play):
     rounds: Count = 10
-    """The most for one selection."""
+    """The most for one trial."""
 
 
-class Settings(FlashProtocol, sections.RobotProtocol):  # pyright: ignore[reportIncompatibleVariableOverride]
+class Settings(PictureFlashProtocol, sections.RobotProtocol):  # pyright: ignore[reportIncompatibleVariableOverride]
     calibration: Calibration = Calibration()
     play: Play = Play()  # pyright: ignore[reportIncompatibleVariableOverride]

@@ -11,8 +11,6 @@ from ..flash_settings import PictureFlashProtocol
 from ..sections import BACKSPACE, SPACE
 from ..spelling_settings import Font, SpellingProtocol, check_symbols
 
-FlashProtocol = PictureFlashProtocol
-
 
 class Grid(Font):
     setting: ClassVar[str] = "keys.rows"  # that holds the symbols

@@ -4,8 +4,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...protocols.section import Count, Section
-from ..moving import IdleRuns, MovingProtocol, Runs, RunSeconds
+from ...protocols.section import Section
+from ..moving import MovingProtocol, Runs, RunSeconds
 
 
 class Game(Section):
@@ -30,14 +30,9 @@ class Plan(Runs):
     """Seconds in each game that is played."""
 
 
-class Play(Plan):
-    blocks: Count = 1
-    idle_runs: IdleRuns = 0
-
-
 class Settings(MovingProtocol):
     sends: ClassVar[str] = "command"  # nothing from a watched game, or after the last
 
     game: Game = Game()
     calibration: Plan = Plan()
-    play: Play = Play()
+    play: Plan = Plan(blocks=1, idle_runs=0)
