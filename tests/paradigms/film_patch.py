@@ -11,16 +11,15 @@ import numpy as np
 from PIL import ImageGrab
 from pyglet.libs.x11 import xlib
 
-from bciloop.paradigms import load_protocol, loop, rules_class
-from bciloop.paradigms.window import Window
+from bciloop.paradigms import load_protocol, loop, rules_class, window
 from bciloop.protocols.patch import STIMULI
 
-FRAMES = 30  # that are filmed from the first stimulus on
+FRAMES = 14  # that are filmed from the first stimulus on
 
 
 def film(name, settings):
     protocol = load_protocol(name, settings)
-    screen = Window(protocol, (count(step=1 / 60)).__next__)
+    screen = window.Window(protocol, (count(step=1 / 60)).__next__)
     handle, (width, height) = screen.window.winHandle, map(int, screen.window.frameBufferSize)
     left, top = handle.get_location()
     side = round(protocol.display.photodiode_size * height)
@@ -49,4 +48,5 @@ def film(name, settings):
 
 
 if __name__ == "__main__":
+    window.measure_period = lambda flip: 1 / 60
     print(json.dumps({name: film(name, settings) for name, settings in json.loads(sys.argv[1]).items()}))

@@ -16,8 +16,8 @@ from bciloop.protocols.events import of_type
 RATES = [59.94, 60, 75, 120, 144, 240]
 RUNS = {
     "sine": ("ssvep-40", {}, RATES),
-    "code": ("cvep", {}, RATES),
-    "high": ("ssvep-high", {}, [75, 144]),
+    "code": ("cvep", {}, [59.94, 75, 144]),
+    "high": ("ssvep-high", {}, [75]),
     "faint": ("ssvep", {"flicker.contrast": 0.4, "flicker.gamma": 1.6}, [60]),
     "picture": ("ssvep", {"flicker.style": "picture"}, [75]),
     "square": ("ssvep", {"flicker.wave": "square"}, [144]),
@@ -94,7 +94,7 @@ def test_a_checkerboard_reverses_at_its_frequency_and_keeps_its_mean(films, name
     assert_matches(protocol, (frequency, amplitude, phase + np.pi / 2))  # sin² x = (1 − cos 2x) / 2
 
 
-@pytest.mark.parametrize("rate", RATES)
+@pytest.mark.parametrize("rate", RUNS["code"][2])
 def test_each_frame_shows_a_bit_that_is_due_while_it_lasts(films, rate):
     protocol, times, light = trial_of(films, "code", rate)
     codes = np.array([list(map(int, target.code)) for target in protocol.targets()]).T

@@ -12,10 +12,12 @@ from bciloop.protocols.patch import STIMULI, lit_frames
 SMALL = {"display.fullscreen": False, "display.size": [320, 200], "display.photodiode": True}
 RUNS = {
     "speller": {"timing.search": 0.1},
-    "ssvep": {"display.photodiode_corner": "top-right"},
+    "ssvep": {"timing.search": 0.1, "display.photodiode_corner": "top-right"},
     "imagery": {
         "display.photodiode_corner": "bottom-left",
         "display.size": [200, 300],
+        "phases.blank": {"duration": 0.1, "jitter": 0},
+        "phases.fixation.duration": 0.1,
     },
     "tetris-keyboard": {"display.photodiode_corner": "bottom-right", "display.photodiode_size": 0.2},
 }

@@ -18,11 +18,13 @@ def perform(protocol, mode, *, rate=60.0, keys=None, answers=(), seed=0, attende
     """Each frame's view, and the events. A trial's answer comes 0.5 s after its second round begins."""
     rules = SpellerRules(protocol, mode, seed=seed, period=1 / rate, attended=attended)
     views, markers, due, answers = [], [], {}, iter(answers)
+    flashed = Counter()
     for frame in range(100_000):
         view, events = rules.step(Frame(frame / rate, due.get(frame, ()), (keys or {}).get(frame, ())))
         markers += [event.at(frame / rate) for event in events]
         for flash in of_type(events, "flash"):
-            if len([one for one in of_type(markers, "flash") if one.trial == flash.trial]) == 13:
+            flashed[flash.trial] += 1
+            if flashed[flash.trial] == 13:
                 label = next(answers, None)
                 decision = Event("decision", trial=flash.trial, label=label)
                 due[frame + round(rate / 2)] = [decision] if label else []

@@ -1,7 +1,6 @@
-import mne
 import numpy as np
 import pytest
-from mne.decoding import CSP
+from pyriemann.spatialfilters import CSP
 from scipy import signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import cross_val_score
@@ -35,8 +34,8 @@ def accuracy(person, strength, seed=1, sfreq=SFREQ):
     labels = np.random.default_rng(seed).permutation(MOVEMENTS * 20)
     trials = epochs(sit(person, seed, sfreq, strength=strength), labels, (8, 30), sfreq)
     decoder = make_pipeline(CSP(8), LinearDiscriminantAnalysis())
-    with mne.use_log_level("error"):
-        return cross_val_score(decoder, trials[:, :-1, 2 * sfreq : 6 * sfreq], labels).mean()
+    task = trials[:, :-1, 2 * sfreq : 6 * sfreq]
+    return cross_val_score(decoder, task @ task.mT, labels).mean()
 
 
 def test_as_hard_as_a_good_real_participant():

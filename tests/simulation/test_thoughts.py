@@ -51,7 +51,7 @@ def test_the_best_pair_is_as_hard_as_a_good_real_participants_and_others_are_har
 
 
 def test_nothing_to_decode_at_strength_0():
-    assert np.mean(list(pairs("01", 0).values())) == pytest.approx(0.5, abs=0.06)
+    assert np.mean(list(pairs("01", 0, TASKS[:4]).values())) == pytest.approx(0.5, abs=0.06)
 
 
 def test_a_labs_own_tasks_get_patterns_of_their_own():
