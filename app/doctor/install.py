@@ -15,6 +15,7 @@ MODULES = {
     "scipy": "scipy.signal",
     "pydantic": "pydantic.main",
     "threadpoolctl": "threadpoolctl",
+    "joblib": "joblib",
     "tomli-w": "tomli_w",
     "pillow": "PIL.Image",
     "matplotlib": "matplotlib.figure",
