@@ -1,6 +1,7 @@
 """The streaming detector of brief, self-paced movements."""
 
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from .listener import Listener, checking_model
 from .model import Model
 from .switch import threshold_for
 from .windows import Windows
+
+BATCH = 5  # windows that are scored at once; more would not stay in the cache
 
 
 class Debounce:
@@ -59,7 +62,13 @@ class MovementListener(Listener):
         """Trials mean nothing here."""
 
     def _push(self, samples: np.ndarray) -> list[Event]:
-        due = list(self._windows.push(samples[self._rows]))
+        windows, events = self._windows.push(samples[self._rows]), []
+        while due := list(islice(windows, BATCH)):
+            events += self._hear(due)
+        return events
+
+    def _hear(self, due: list[tuple[float, np.ndarray | None]]) -> list[Event]:
+        """The meter at each window, and any commands."""
         whole = [window for _, window in due if window is not None]
         scores = iter(evidence(self._detector, np.concatenate(whole)).tolist() if whole else ())
         level, events = threshold(self._table, self.options), []
