@@ -127,7 +127,7 @@ def _pictures(protocol: Mapping[str, Any]) -> set[str]:
         return set()
     look = section(protocol, "flash") or section(protocol, "flicker")
     if scene := section(protocol, "scene"):
-        face = {"face"} if look.get("style") == "semitransparent" else set()
+        face = set() if look.get("style", "plain") == "plain" else {"own" if look.get("pictures") else "face"}
         return {"own" if scene.get("picture") else "still life", *face}
     if look.get("style") in ("semitransparent", "opaque", "picture"):
         return {"own" if look.get("pictures") else "face"}
