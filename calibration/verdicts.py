@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from .metrics import USABLE
 
 CAUGHT = 0.5  # of self-paced attempts; with fewer, a high accuracy says little
+READY = "Ready to play"
 
 
 class Remedies(NamedTuple):
@@ -43,4 +44,4 @@ def _verdict(result: str, remedies: Remedies, *, above_chance: bool, weak: bool,
         return f"Weak: {result}. {remedies.weak}"
     if few:
         return f"Promising: {result}. That is few to judge by; a longer calibration would give a surer model."
-    return f"Ready to play: {result}."
+    return f"{READY}: {result}."

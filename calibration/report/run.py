@@ -8,7 +8,7 @@ from ...protocols.events import of_type
 from ...study.recording import Recording
 from ..confounds import confounded
 from ..metrics import USABLE
-from ..verdicts import CAUGHT
+from ..verdicts import CAUGHT, READY
 from . import classes, flash, flicker, game, hybrid, movement, rhythm, robot, self_paced, tasks, visual
 from .accuracy import accuracy_tiles, live_summary
 from .page import Html, banner, clock, counted, note, page, section, tag
@@ -118,7 +118,7 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
     elif robot.missed_most(recordings):
         tone, headline = "fair", "Better than guessing, but most goals were missed"
         advice = "A longer calibration, or a greater play.limit, may help."
-    elif summary["accuracy"] < USABLE:
+    elif summary["accuracy"] < USABLE and not (told or "").startswith(READY):  # a detector needs less
         tone, headline = "fair", "Better than guessing, but with many errors"
         advice = "A longer calibration, or more time for each choice, may help."
     elif doubts:
