@@ -31,7 +31,7 @@ def nothing_is_written(tmp_path, monkeypatch):
         ("demo --set participant.strength=high", "valid number"),
         ("demo --set participant.strength", "KEY=VALUE"),
         ("demo --set flash.style=faces", "'opaque'"),
-        ("demo --set play.text=HELLO!", "the grid lacks"),
+        ("demo --set play.text=HELLO!", "has no key"),
         ("demo --decoder toplitz", "did you mean 'toeplitz'"),
         ("demo --fast --set flash.pictures=none.png", "none.png"),
         ("demo --fast --set participant.channels=Cz,Q9", "no electrode Q9"),

@@ -121,6 +121,7 @@ def test_an_awkward_amplifier_that_drops_out(tmp_path):
     assert [trial.label for trial in of_type(recording.events, "trial")] == ["A", "B", "C"]
 
 
+@pytest.mark.slow
 def test_replay_stands_in_for_an_amplifier(calibrated, tmp_path, no_reports):
     with launch("replay", calibrated["recording"]) as replay:
         read_until(replay, "Replaying")
