@@ -39,23 +39,17 @@ def parser() -> Parser:
             sub.add_argument(flag, required=flag in required.split(), **FLAGS[flag])
         shared = sub.add_argument_group("accepted by every command")
         for flag in EVERYWHERE.split():
-            own = (
-                {"help": "the study folder (default: ./bciloop-demo)"}
-                if (name, flag) == ("demo", "--study")
-                else {}
-            )
-            shared.add_argument(flag, **FLAGS[flag] | own)
+            options = dict(FLAGS[flag])
+            if (name, flag) == ("demo", "--study"):
+                options["help"] = "the study folder (default: ./bciloop-demo)"
+            shared.add_argument(flag, **options)
         return sub
 
     demo = command(
         "demo", "a virtual participant calibrates and plays; then a report and BIDS", f"--subject {SITTING}"
     )
-    demo.add_argument(
-        "protocol",
-        nargs="?",
-        default="speller",
-        **PROTOCOL | {"help": f"{PROTOCOL['help']} (default: speller)"},
-    )
+    which = f"{PROTOCOL['help']} (default: speller)"
+    demo.add_argument("protocol", nargs="?", default="speller", metavar="PROTOCOL", help=which)
 
     live = f"{SITTING} {SOURCE} {BOARD} --peer"
     calibrate = command("calibrate", "record, train this person's model, and report", live, "--subject")
