@@ -30,6 +30,7 @@ pytestmark = pytest.mark.live
 BRIEF = sets(calibration__words="ABCDEFGH", calibration__rounds=1, timing__search=0.3)
 
 
+@pytest.mark.slow
 def test_demo_in_a_window(display, tmp_path):
     quick = sets(calibration__words="ABC", calibration__rounds=3, play__text="HI", timing__search=0.5)
     quick += sets(timing__feedback=0.3)
@@ -52,6 +53,7 @@ def test_demo_in_a_window(display, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_real_eeg_through_the_live_decoder(data, tmp_path):
     runs = "010R01", "010R02", "011R01", "011R02", "012R03", "012R04"
     files = [write_recording(bci2(data, run), tmp_path / run) for run in runs]
