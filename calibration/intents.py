@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 
 from ..protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
 from ..protocols.movement import MOVEMENT
-from .movement_marks import EARLY, LATE, responses, tasks
+from .movement_marks import EARLY, LATE, known_duration, responses, tasks
 from .self_paced import BRIEF, GRACE, Span
 
 ALLOWANCE = 2.0  # seconds for which an intent still counts once it has ended: a decision rests on past EEG
@@ -96,7 +96,7 @@ def own_intents(events: Sequence[Event]) -> Timeline:
 def timeline(events: Sequence[Event]) -> Timeline:
     """From the first of these that the run has: movements, labelled trials, a copy task's offers, intents."""
     if moved := _movements(events):
-        spans = [replace(one, onset=one.onset - EARLY, duration=EARLY + LATE - GRACE) for one in moved]
+        spans = [replace(one, onset=one.onset - EARLY, duration=EARLY + lasting(one)) for one in moved]
         return _with_rest_between(spans, events, EARLY)
     trials = of_type(events, "trial")
     if any(trial.label for trial in trials):
@@ -105,6 +105,11 @@ def timeline(events: Sequence[Event]) -> Timeline:
         return _with_rest_between(spans, events)
     offers = [replace(offer, label=_task_for(offer)) for offer in of_type(events, "offer")]
     return _with_rest_between(offers, events) if any(one.label for one in offers) else own_intents(events)
+
+
+def lasting(mark: Event) -> float:
+    """The seconds from a movement's mark in which it can be caught, without the grace."""
+    return max(LATE - GRACE, mark.duration if mark.trial_type == "response" else known_duration(mark))
 
 
 def _with_rest_between(spans: Sequence[Event], events: Sequence[Event], early: float = 0.0) -> Timeline:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..protocols.events import BLINKS, IDLE, Event, of_type
 from ..protocols.movement import MOVEMENT
+from ..study.codes import GUESSED
 
 EARLY = 0.5  # seconds before its mark from which a movement can be caught: the brain prepares it
 LATE = 1.5  # and after it, which allows for detectors that wait for a second of signal
@@ -35,9 +36,16 @@ def _timed_tasks(events: Sequence[Event]) -> list[Event]:
     return [trial for trial in tasks(events) if trial.label != MOVEMENT or not of_type(events, "start")]
 
 
+def known_duration(mark: Event) -> float:
+    """A trial's, since its movement may come at any time in it; or 0 if the mark is only a moment."""
+    return mark.duration if mark.trial_type == "trial" and GUESSED not in mark.extra else 0.0
+
+
 def as_responses(events: Sequence[Event]) -> list[Event]:
     """The events by which to judge a movement detector: its marks as responses, in place of any trials."""
-    marks = [Event("response", mark.onset, label=mark.label) for mark in movements([events])[0]]
+    marks = [
+        Event("response", one.onset, known_duration(one), label=one.label) for one in movements([events])[0]
+    ]
     return marks + [event for event in events if not marks or event.trial_type not in ("response", "trial")]
 
 

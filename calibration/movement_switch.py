@@ -9,15 +9,20 @@ from ..decode.model import Model
 from ..decode.table import DECODERS, Recipe
 from ..protocols.errors import UserError
 from ..protocols.events import Event, of_type
-from ..study.codes import GUESSED
 from ..study.recording import Recording
 from .movement import fit_movement
-from .movement_marks import movements, tasks
+from .movement_marks import known_duration, movements, tasks
 from .self_paced import BRIEF
 from .switch import train_switch
 
 log = logging.getLogger(__name__)
 
+LONGEST = 3.05  # seconds; a longer trial is taken for a sustained task
+CLEARLY = 0.2  # the further share that a less likely reading of the trials must catch
+NOT_SUSTAINED = (
+    "The switch detects a brief response at one moment of each trial, not a sustained task. If the trials "
+    "were cued, it may be hearing the cue; try it on a recording without cues."
+)
 CUED = (
     "The switch detects the brief response at each trial's onset. If those mark cues and not the movements "
     "themselves, it may be hearing the cue; then give the trials their duration, as with --map CODE=LABEL:4s."
@@ -29,43 +34,49 @@ def train_any_switch(model: Model, recipe: Recipe, recordings: Sequence[Recordin
 
     If that is the movement detector, `model` becomes one of its family.
     """
-    marks = _brief_marks(recordings, command) if model.decoder == "auto" else []
-    if not any(marks):
+    marks = _marks(recordings, command) if model.decoder == "auto" else []
+    seconds = median([known_duration(mark) for run in marks for mark in run] or [0.0])
+    ours = any(of_type(recording.events, "start") for recording in recordings)  # so they mark cues
+    if not any(marks) or seconds > (BRIEF if ours else LONGEST):
         return train_switch(model, recipe.estimator, recordings, command)
-    detector, errors = DECODERS["movement"]["auto"], []
-    shared = {key: value for key, value in model.settings.items() if key in ("command", "commands")}
-    brief = replace(model, family="movement", settings={**detector.settings, **shared}, estimators={})
+    brief, errors = model, []
     try:
-        fit_movement(brief, detector.estimator, recordings, marks)
+        brief = _detector(model, recordings, marks)
+        if seconds and not ours and _caught(brief) < 1 - CLEARLY:  # the trials may be centred on them
+            middles = [[mark.at(mark.onset + known_duration(mark) / 2) for mark in run] for run in marks]
+            centred = _detector(model, recordings, middles)
+            brief = centred if _caught(centred) > _caught(brief) + CLEARLY else brief
     except UserError as error:
         errors.append(error)
     try:
         train_switch(model, recipe.estimator, recordings, command)
     except UserError as error:
-        if errors:
+        if brief is model:
             raise (error if any(tasks(each.events) for each in recordings) else errors[0]) from None
-    if _caught(brief) > _caught(model):
+    if _caught(brief) > _caught(model) + (CLEARLY if seconds > BRIEF else 0):
         vars(model).update(vars(brief))
         log.info("The events mark brief movements, so the switch uses the movement detector.")
-        if any(mark.trial_type == "trial" and not _timed(mark) for run in marks for mark in run):
+        if seconds > BRIEF:
+            model.validation["warnings"].append(NOT_SUSTAINED)
+        elif any(mark.trial_type == "trial" and not known_duration(mark) for run in marks for mark in run):
             log.info(CUED)
         for warning in model.validation["warnings"]:
             log.warning("%s", warning)
     return None
 
 
-def _brief_marks(recordings: Sequence[Recording], command: str) -> list[list[Event]]:
-    """Each run's responses, or its trials if they are brief or of no known length."""
+def _marks(recordings: Sequence[Recording], command: str) -> list[list[Event]]:
+    """Each run's responses, or else its trials, that could press the switch."""
     runs = movements([recording.events for recording in recordings])
-    if command not in ("any", "best"):
-        runs = [[mark for mark in run if mark.label == command] for run in runs]
-    trials = of_type((mark for run in runs for mark in run), "trial")
-    sustained = trials and median(trial.duration if _timed(trial) else 0 for trial in trials) > BRIEF
-    return [] if sustained else runs
+    return [[mark for mark in run if command in ("any", "best", mark.label)] for run in runs]
 
 
-def _timed(trial: Event) -> bool:
-    return trial.duration > 0 and GUESSED not in trial.extra
+def _detector(model: Model, recordings: Sequence[Recording], marks: Sequence[Sequence[Event]]) -> Model:
+    recipe = DECODERS["movement"]["auto"]
+    shared = {key: value for key, value in model.settings.items() if key in ("command", "commands")}
+    brief = replace(model, family="movement", settings={**recipe.settings, **shared}, estimators={})
+    fit_movement(brief, recipe.estimator, recordings, marks)
+    return brief
 
 
 def _caught(model: Model) -> float:

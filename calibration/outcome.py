@@ -89,7 +89,8 @@ def attempts(events: Sequence[Event], commands: Sequence[str] = ()) -> Attempts 
             continue
         during = [one for one in efforts if one.onset <= decision.onset < one.end + meant.allowance]
         if own := [effort.onset for effort in during if effort.label == decision.label]:
-            run.right.append(decision)
+            if not (meant.early and own[-1] in run.delays):
+                run.right.append(decision)
             run.delays.setdefault(own[-1], decision.onset - own[-1] - meant.early)
         else:
             (run.mistaken if during else run.false).append(decision)
@@ -110,10 +111,14 @@ def _trials(events: Sequence[Event]) -> dict[int | None, Event]:
 
 
 def _marks(events: Sequence[Event]) -> Iterable[_Mark]:
-    """Self-paced, chance is the same label at a random moment, which allows for rest and for any bias."""
+    """Self-paced, chance is the same label at a random moment, which allows for rest and for any bias.
+
+    A brief movement is caught once: further activations at it are neither right nor wrong, as in validation.
+    """
     trials, intents = _trials(events), timeline(events)
     shares: dict[str | None, float] = {}
     latest: dict[str | None, float] = {}
+    caught: set[float] = set()
     for decision, meant in judged(events):
         label = decision.label
         if meant is None:
@@ -124,6 +129,11 @@ def _marks(events: Sequence[Event]) -> Iterable[_Mark]:
             continue
         if intents.shows_only_rest:  # no decision could be seen to be right
             continue
+        if intents.early and label == meant:
+            own = (one.onset for one in intents.spans if one.label == label and one.onset <= decision.onset)
+            if (movement := max(own, default=decision.onset)) in caught:
+                continue
+            caught.add(movement)
         if label not in shares:
             shares[label] = intents.share(label)
         repeat = label in latest and decision.onset - latest[label] <= ALLOWANCE

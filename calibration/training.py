@@ -24,6 +24,7 @@ from .flicker import train_flicker
 from .flicker_trials import described
 from .hybrid import train_hybrid
 from .movement import train_movement
+from .movement_trials import trial_decisions
 from .rhythms import add_blinks, train_rhythms
 from .timing import mixed_delays
 
@@ -100,8 +101,11 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
         raise UserError(f"A {model.family} model decides only within trials; leave out --self-paced.")
     starts = of_type(recording.events, "start")
     played = any(json.loads(start.extra.get("options", "{}")).get("self_paced") for start in starts)
-    played = model.family == "movement" or (played and model.family in SELF_PACED)
-    if not (self_paced or played or of_type(recording.events, "trial")):
+    trials = of_type(recording.events, "trial")
+    if model.family == "movement":  # which is always self-paced in play
+        played = played or self_paced or not trials or any(one.extra.get("mode") == "play" for one in starts)
+    played = played and model.family in SELF_PACED
+    if not (self_paced or played or trials):
         other = ", or add --self-paced" if model.family in SELF_PACED else ""
         raise UserError(
             f"There are no trials in {recording.name}; make them with --map CODE=LABEL or in an events "
@@ -116,7 +120,12 @@ def decode_recording(model: Model, recording: Recording, *, self_paced: bool = F
     events = [] if self_paced and not played else recording.events
     whole = model.inputs == [channel.name for channel in recording.channels]  # so no copy is needed
     data = recording.data if whole else recording.pick(model.inputs)
-    return listener_for(model, recording.sfreq).replay(data, events)
+    listener = listener_for(model, recording.sfreq)
+    if model.family == "movement" and not played:
+        for start in starts:
+            listener.mark(start)
+        return trial_decisions(listener.push(data), trials, model.settings["classes"])
+    return listener.replay(data, events)
 
 
 def provenance(protocol: Protocol, recordings: Sequence[Recording]) -> dict[str, Any]:

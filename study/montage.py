@@ -25,7 +25,7 @@ def montage_weights(
         if not readings:
             raise UserError(
                 f"{setting} names {name}, which is no channel or pair of channels in {source}; "
-                f"record with it, or change {setting}."
+                f'record with it, change {setting}, or do without by --set "{setting}=[]".'
             )
         if len(readings) > 1:
             raise UserError(f"{name} could be either of two pairs in {source}; rename them with --channels.")

@@ -18,7 +18,7 @@ from ...protocols.settings import Protocol
 from ...study.channels import Channel
 from ...study.recording import Recording
 from ..cutting import stretch_warnings, timed_trials, with_stretches
-from ..movement_marks import LATE, movements
+from ..movement_marks import LATE, movements, responses, tasks
 from ..self_paced import BRIEF, GRACE
 
 Reader = Callable[[Path], Recording]  # sent to the workers, so it must pickle
@@ -68,7 +68,8 @@ def is_self_paced(protocol: Protocol) -> bool:
 
 def in_trials(recording: Recording, protocol: Protocol) -> Recording:
     """Marked movements can be split as trials are, once each is a response in the middle of its own."""
-    if protocol.decoder.family != "movement":
+    only_marks = is_switch(protocol) and responses(recording.events) and not tasks(recording.events)
+    if protocol.decoder.family != "movement" and not only_marks:
         return recording
     events = [event for event in recording.events if event.trial_type not in ("trial", "response", "start")]
     for number, mark in enumerate(movements([recording.events])[0], 1):

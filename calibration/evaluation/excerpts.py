@@ -6,6 +6,7 @@ from itertools import groupby
 
 from ...protocols.events import BLINKS, INTERRUPTED, Event, of_type
 from ...study.channels import find_channels
+from ...study.codes import GUESSED
 from ...study.recording import PADDING, Recording
 from ..parts import joined
 from ..self_paced import BRIEF
@@ -50,12 +51,19 @@ def _cut(
     first, last = int(start * recording.sfreq), round(min(stop, recording.duration) * recording.sfreq)
     start = first / recording.sfreq
     originals = {trial.trial: trial for trial in of_type(recording.events, "trial")}
-    own = [replace(originals.get(trial.trial, trial), duration=trial.duration) for trial in trials]
+    own = [_lasting(originals.get(trial.trial, trial), trial.duration) for trial in trials]
     numbers = {trial.trial for trial in trials}
     others = [each for event in recording.events if (each := _beside(event, numbers, start, stop))]
     events = [event.at(event.onset - start) for event in sorted(own + others, key=lambda event: event.onset)]
     kept = [recording.channels[row] for row in rows]
     return replace(recording, data=recording.data[rows, first:last], channels=kept, events=events)
+
+
+def _lasting(trial: Event, duration: float) -> Event:
+    """Training must still know if the trial had no duration of its own."""
+    return replace(
+        trial, duration=duration, extra=trial.extra if trial.duration else {**trial.extra, GUESSED: 1}
+    )
 
 
 def _beside(event: Event, trials: Collection[int | None], start: float, stop: float) -> Event | None:

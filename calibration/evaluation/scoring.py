@@ -15,7 +15,8 @@ from ...protocols.events import BLINKS, IDLE, INTERRUPTED, Event, of_type
 from ...protocols.plugins import version_of
 from ...protocols.settings import Protocol
 from ...study.recording import Recording
-from ..movement_marks import EARLY, LATE
+from ..movement_marks import as_responses
+from ..movement_trials import catches
 from ..self_paced import GRACE
 from ..training import decode_recording, train
 from .alignment import alignment, for_others, once_aligned
@@ -94,17 +95,20 @@ def _test(task: Task, model: Model, unseen: Recording, result: dict[str, Any]) -
     start = Event("start", extra={"options": json.dumps(options)})
     events = sorted([start, *trials, *of_type(unseen.events, "flash")], key=lambda event: event.onset)
     decisions = decode_recording(model, replace(unseen, events=events), self_paced=task.self_paced)
+    responses = of_type(unseen.events, "response")
     if task.self_paced:
         decisions = [one for one in decisions if one.label not in BLINKS]
         blinks = [one for one in of_type(unseen.events, "trial") if one.label in BLINKS]
-        efforts = of_type(unseen.events, "response") if model.family == "movement" else trials
+        moved = responses or of_type(as_responses(trials), "response")
+        efforts = moved if model.family == "movement" else trials
         run = [*efforts, *blinks, *of_type(unseen.events, INTERRUPTED), *decisions]
         run.append(Event("stop", unseen.duration))
         result["runs"].append([replace(event, extra={}).to_row() for event in run])
     for trial in trials:
-        if model.family == "movement":  # its mark is in the middle of the trial
-            trial = trial.at(trial.onset + LATE)
-            own = (one for one in decisions if -EARLY <= one.onset - trial.onset <= LATE)
+        mark = trial
+        if task.self_paced and model.family == "movement":
+            mark = next((one for one in responses if one.trial == trial.trial), trial)
+            own = (one for one in decisions if catches(mark, one.onset))
         elif task.self_paced:
             late = (GRACE, 0) if trial.label == IDLE else (0, GRACE)  # an effort's command may come after it
             own = (one for one in decisions if trial.onset + late[0] <= one.onset < trial.end + late[1])
@@ -116,7 +120,7 @@ def _test(task: Task, model: Model, unseen: Recording, result: dict[str, Any]) -
                 "label": trial.label,
                 "answer": decision.label if decision else IDLE if task.self_paced else None,
                 "choices": len(trial.choices),
-                "seconds": float(decision.onset - trial.onset) if decision else None,
+                "seconds": float(decision.onset - mark.onset) if decision else None,
             }
         )
 

@@ -162,6 +162,16 @@ def test_a_movement_detector_is_replayed_on_the_later_movements(evaluate):
     assert row["self_paced"]["caught"] == sum(one["answer"] == "movement" for one in tables.trials) >= 6
 
 
+@pytest.mark.parametrize("kind", ["response", "trial"])
+def test_a_switch_is_evaluated_on_brief_movements(evaluate, kind):
+    recording = moving(["foot"] * 15)
+    recording.events = [replace(e, trial_type=kind, trial=n) for n, e in enumerate(recording.events, 1)]
+    tables = evaluate(rhythm("auto", command="best", self_paced=True), {("1", None, 1): recording})
+    (row,) = tables.results
+    assert row["self_paced"]["events"] == 5
+    assert row["self_paced"]["caught"] == sum(one["answer"] == "foot" for one in tables.trials) >= 4
+
+
 def test_one_long_trial_of_each_class_is_split_with_a_warning(evaluate):
     recordings = {("1", None, n): imagining([hand], seconds=25, seed=n) for n, hand in enumerate(HANDS)}
     (row,) = evaluate(rhythm(), recordings).results

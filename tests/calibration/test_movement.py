@@ -152,6 +152,31 @@ def test_a_switch_names_each_brief_movement_whatever_its_sign():
     assert [each.label for each in decode_recording(model, unseen, self_paced=True)] == ["hand", "foot"]
 
 
+def test_a_switch_finds_movements_in_the_middle_of_their_trials():
+    known, unseen = moving(["foot"] * 12), moving(["foot"] * 3, seed=1)
+    known.events = [Event("trial", e.onset - 1.5, 3.0, n, e.label) for n, e in enumerate(known.events, 1)]
+    model = train(SWITCH, [known])
+    fired = decode_recording(model, unseen, self_paced=True)
+    assert [e.onset for e in fired] == pytest.approx([e.onset for e in unseen.events], abs=0.5)
+    assert "hearing the cue" in model.validation["warnings"][-1]
+
+
+def test_unless_self_paced_each_trial_gets_one_answer(model):
+    unseen = moving(["movement"] * 2, seed=1)
+    onsets = [e.onset + wait for e in unseen.events for wait in (0, 2.2)]
+    unseen.events = [Event("trial", onset, 0.5, n) for n, onset in enumerate(onsets, 1)]
+    answers = [(each.trial, each.label) for each in decode_recording(model, unseen)]
+    assert answers == list(enumerate(["movement", "rest"] * 2, 1))
+    assert [each.trial for each in decode_recording(model, unseen, self_paced=True)] == [None] * 2
+
+
+def test_several_activations_at_one_movement_are_right_once():
+    events = [Event("response", onset, label="movement") for onset in (10, 20)]
+    events += [Event("decision", onset, label="movement") for onset in (10, 10.25, 10.5, 10.75, 15)]
+    result = outcome(events)
+    assert (result["correct"], result["count"], result["decisions"]) == (1, 2, 5)
+
+
 @pytest.mark.parametrize(("kind", "flags"), [("response", []), ("press", ["--map", "press=foot"])])
 def test_a_switch_from_another_program_s_files(kind, flags, tmp_path):
     for name, recording in (("known", moving(["foot"] * 12)), ("unseen", moving(["foot"] * 3, seed=1))):
