@@ -107,14 +107,14 @@ class History:
         """How many samples there have been."""
         return self._first + self._filled
 
-    def append(self, samples: np.ndarray) -> None:
-        """Add a chunk of at most `seconds`."""
-        count = samples.shape[1]
+    def append(self, *blocks: np.ndarray) -> None:
+        """Add a chunk of at most `seconds`, whole or as blocks of its channels."""
+        count = blocks[0].shape[1]
         if self._filled + count > len(self._buffer):
             dropped = self._filled - self._keep
             self._buffer[: self._keep] = self._buffer[dropped : self._filled]
             self._first, self._filled = self._first + dropped, self._keep
-        self._buffer[self._filled : self._filled + count] = samples.T
+        np.concatenate(blocks, out=self._buffer[self._filled : self._filled + count].T)
         self._filled += count
 
     def covers(self, time: float) -> bool:

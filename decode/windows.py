@@ -13,6 +13,7 @@ ONSET = 0.5  # seconds after a cue by which a rhythm has changed
 UNMARKED = 4.0  # the longest that a trial is taken to last when nothing marks its end
 RIPPLE = 0.5  # dB, in a Chebyshev filter's pass band
 FROZEN = np.ones(10)  # so many points in a row without motion spoil a window
+WIDE = 30_000  # values a second, from which a bank of filters repays loading a compiled one
 UNITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)  # a second-order section that changes nothing
 
 
@@ -35,7 +36,12 @@ def band_filter(band: tuple[float, float] | None, settings: Mapping[str, Any], s
         sos = np.asarray(signal.cheby1(settings["order"], RIPPLE, edges, "bandpass", fs=sfreq, output="sos"))
     else:
         sos = band_pass(band, sfreq, settings["order"])
-    return CausalFilter(np.vstack([*sections, sos]))
+    sos = np.vstack([*sections, sos])
+    if len(settings.get("bands") or ()) > 1 and len(settings["channels"]) * sfreq >= WIDE:
+        from .wide_filter import WideFilter
+
+        return WideFilter(sos)
+    return CausalFilter(sos)
 
 
 def _taps(edges: tuple[float, float], sfreq: float) -> np.ndarray:
@@ -80,7 +86,7 @@ class Windows:
         second = round(sfreq)
         for start in range(0, samples.shape[1], second):
             chunk = samples[:, start : start + second]
-            self.history.append(np.vstack([*(each(chunk) for each in self._filters), self._motion(chunk)]))
+            self.history.append(*(each(chunk) for each in self._filters), self._motion(chunk)[None])
             while self.history.covers(stop := self.next_stop):
                 self._count += 1
                 last = int(stop * sfreq) / sfreq if self._on_samples else stop
