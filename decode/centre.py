@@ -19,6 +19,7 @@ PART = round(2.0 / STEP)  # windows; a class is held if it leads in each of seve
 HELD_FREELY, HELD_ON_CUE = 5, 10  # parts; cues alternate, so there a long lead is more likely to be drift
 STUCK = round(20.0 / STEP)  # windows; a switch that is seldom idle for so long has drifted
 BATCH = 5  # windows between updates
+LARGE = 32  # channels, beyond which an update is costly, and so is made half as often
 
 
 def power(window: np.ndarray) -> float:
@@ -36,7 +37,7 @@ class Centre:
         self._mean = np.array(settings["mean"])
         self._unmark = np.array(settings["unmark"])  # for each class, in whitened space
         self._whitener = whitening(self._mean)
-        self._seconds = 0.0
+        self._seconds, self._batch_size = 0.0, BATCH * (2 if self._mean.shape[-1] > LARGE else 1)
         self._batch: list[np.ndarray] = []
         self._levels: deque[float] = deque(maxlen=round(RECENT / STEP))
         self._scores: deque[np.ndarray] = deque(maxlen=HELD_ON_CUE * PART)
@@ -57,7 +58,7 @@ class Centre:
         """Take a whitened window, and its score for each class."""
         self._scores.append(scores)
         self._batch.append(white)
-        if len(self._batch) == BATCH:
+        if len(self._batch) == self._batch_size:
             self._update(self._held(HELD_FREELY if self_paced else HELD_ON_CUE))
 
     def follow_idle(self, white: np.ndarray, idle: bool) -> None:
@@ -65,7 +66,7 @@ class Centre:
         self._idle.append(idle)
         if idle or sum(self._idle) < STUCK / 5:
             self._batch.append(white)
-        if len(self._batch) == BATCH:
+        if len(self._batch) == self._batch_size:
             self._update(None)
 
     def _update(self, held: int | None) -> None:
@@ -74,8 +75,8 @@ class Centre:
         colour = with_ridge(self._mean) @ self._whitener  # the inverse of the whitener
         if held is not None:
             colour = colour @ self._unmark[held]
-        self._seconds += BATCH * STEP
-        gain = BATCH * STEP / min(MEMORY[0] + self._seconds, MEMORY[1])
+        self._seconds += self._batch_size * STEP
+        gain = self._batch_size * STEP / min(MEMORY[0] + self._seconds, MEMORY[1])
         self._mean = self._mean + (colour @ recent @ colour.mT - self._mean) * gain
         self._whitener = whitening(self._mean)
 
