@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 from scipy import linalg
-from sklearn.covariance import ledoit_wolf_shrinkage
 
 from .epochs import class_means, decision_scores, several_classes
 from .estimator import Decoder
@@ -59,6 +58,8 @@ def discriminants(X: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndar
     That is whitening by the within-class Σ (Ledoit-Wolf), then projecting on the whitened class means.
     It spans LDA's subspace, and unlike eigenvectors its axes mean the same in every fold.
     """
+    from sklearn.covariance import ledoit_wolf_shrinkage
+
     means = class_means(X, index)
     centre, residuals = means.mean(axis=0), X - means[index]
     spread = np.maximum(residuals.std(axis=0), 1e-3 * X.std(axis=0))

@@ -60,9 +60,9 @@ class Listener(ABC):
 
     def push(self, samples: np.ndarray) -> list[Event]:
         """Add (n_inputs, n_times) samples in volts, NaN in a gap, and return the decisions now due."""
-        step, samples = round(self.sfreq), self.model.derive(samples)
-        starts = range(0, max(samples.shape[1], 1), step)
-        return [event for start in starts for event in self._push(samples[:, start : start + step])]
+        step = round(self.sfreq)
+        chunks = (samples[:, start : start + step] for start in range(0, max(samples.shape[1], 1), step))
+        return [event for chunk in chunks for event in self._push(self.model.derive(chunk))]
 
     def replay(self, data: np.ndarray, events: Iterable[Event]) -> list[Event]:
         """All decisions on a finished recording."""

@@ -8,8 +8,6 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import linalg, stats
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.model_selection import StratifiedKFold
 
 from .estimator import Decoder, two_classes
 from .spectral_norm import solution_path
@@ -29,6 +27,8 @@ def halves(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def stratified_folds(second: np.ndarray, count: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The rows to train and to test on. Each class is cut into stretches of neighbouring trials."""
+    from sklearn.model_selection import StratifiedKFold
+
     return StratifiedKFold(min(count, int(np.bincount(second).min()))).split(second, second)
 
 
@@ -146,6 +146,8 @@ class SeparateLDA(Decoder):
         self.select = select
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
         self.classes_, second = two_classes(y)
         erps, covariances = halves(X)
         axes = linalg.eigh(covariances[second].mean(axis=0), _ridged(covariances.mean(axis=0)))[1].T
