@@ -48,7 +48,9 @@ def seconds_each(score: Callable[[np.ndarray], Any], epoch: np.ndarray) -> float
 def compare(model: Model, recording: Recording) -> str:
     ours, X = model.estimators[model.family], epochs_seen(model, recording)
     pair = ours.decision_function, getattr(twins, model.family)(ours, X).decision_function
-    mine, theirs = (score(X) for score in pair)
+    # The flicker twin is timed with scikit-learn's quick default, and checked once it has converged.
+    converged = twins.flicker(ours, X, tol=1e-12).decision_function if model.family == "flicker" else pair[1]
+    mine, theirs = ours.decision_function(X), converged(X)
     agreeing = (mine > 0) == (theirs > 0) if mine.ndim == 1 else mine.argmax(axis=1) == theirs.argmax(axis=1)
     fast, slow = 1e6 * np.median([[seconds_each(score, epoch) for score in pair] for epoch in X], axis=0)
     return (

@@ -116,26 +116,27 @@ def movement(blend: Any, X: np.ndarray) -> Any:
     return _linear(make_union(Step(potential), Step(powers)), weights, intercept)
 
 
-def flicker(blend: Any, X: np.ndarray) -> Any:
+def flicker(blend: Any, X: np.ndarray, tol: float = 1e-6) -> Any:
     """No library has this blend. Its CCA is scikit-learn's and its tangent space pyRiemann's.
 
-    The learned harmonics and TRCA run our own code in the twin too.
+    The learned harmonics and TRCA run our own code in the twin too. At its default `tol`, scikit-learn's
+    iteration stops at the second canonical pair about once in 2,000 fits of noise.
     """
     twin = copy(blend)
     twin.members_ = [copy(member) for member in blend.members_]
     for member in twin.members_:
         if isinstance(member, FilterBankCCA):
-            vars(member)["strengths"] = partial(_cca, member)
+            vars(member)["strengths"] = partial(_cca, member, tol)
         elif isinstance(member, NarrowTangent):
             vars(member)["decision_function"] = _narrow_tangent(member)
     return twin
 
 
-def _cca(member: Any, X: np.ndarray) -> np.ndarray:
+def _cca(member: Any, tol: float, X: np.ndarray) -> np.ndarray:
     squares = np.empty((*X.shape[:2], len(member.frequencies_)))
     for trial, band, index in np.ndindex(squares.shape):
         references = waves([member.frequencies_[index]], member.harmonics, member.sfreq, X.shape[-1])
-        pair = CCA(1, max_iter=5000).fit_transform(X[trial, band].T, references)
+        pair = CCA(1, max_iter=50_000, tol=tol).fit_transform(X[trial, band].T, references)
         squares[trial, band, index] = np.corrcoef(np.hstack(pair).T)[0, 1] ** 2
     return band_weights(X.shape[1]) @ squares
 
