@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 LONGEST = 3.05  # seconds; a longer trial is taken for a sustained task
 CLEARLY = 0.2  # the further share that a less likely reading of the trials must catch
+MOST = 0.5  # and the share that the movement detector must pass, in trials that could be sustained
 NOT_SUSTAINED = (
     "The switch detects a brief response at one moment of each trial, not a sustained task. If the trials "
     "were cued, it may be hearing the cue; try it on a recording without cues."
@@ -48,12 +49,14 @@ def train_any_switch(model: Model, recipe: Recipe, recordings: Sequence[Recordin
             brief = centred if _caught(centred) > _caught(brief) + CLEARLY else brief
     except UserError as error:
         errors.append(error)
+    if seconds > BRIEF and _caught(brief) <= MOST:
+        return train_switch(model, recipe.estimator, recordings, command)
     try:
         train_switch(model, recipe.estimator, recordings, command)
     except UserError as error:
         if brief is model:
             raise (error if any(tasks(each.events) for each in recordings) else errors[0]) from None
-    if _caught(brief) > _caught(model) + (CLEARLY if seconds > BRIEF else 0):
+    if _caught(brief) > (_share(model) + CLEARLY if seconds > BRIEF else _caught(model)):
         vars(model).update(vars(brief))
         log.info("The events mark brief movements, so the switch uses the movement detector.")
         if seconds > BRIEF:
@@ -81,5 +84,8 @@ def _detector(model: Model, recordings: Sequence[Recording], marks: Sequence[Seq
 
 def _caught(model: Model) -> float:
     """The held-out share; none if that may be luck, and less than none if it was not trained."""
-    validation = model.validation
-    return (validation["self_paced"]["share"] or 0) * validation["above_chance"] if validation else -1
+    return _share(model) * model.validation.get("above_chance", True)
+
+
+def _share(model: Model) -> float:
+    return (model.validation["self_paced"]["share"] or 0) if model.validation else -1

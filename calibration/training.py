@@ -15,6 +15,7 @@ from ..decode.table import Recipe, check_decoder, listener_for
 from ..protocols.errors import UserError
 from ..protocols.events import Event, of_type
 from ..protocols.settings import Protocol
+from ..study.codes import check_mapped
 from ..study.recording import Recording
 from .artefacts import marked
 from .channels import choose_channels
@@ -47,6 +48,8 @@ def train(protocol: Protocol, recordings: Sequence[Recording]) -> Model:
     recipe = check_decoder(decoding.family, decoding.name)
     if not recordings:
         raise UserError("There is no recording to train on; make one with `bciloop calibrate`.")
+    if decoding.family in ("rhythm", "movement"):
+        check_mapped(recordings)
     settings = {**recipe.settings, **decoding.model_dump(include=decoding.for_training)}
     named = decoding.montage or decoding.channels
     if named and "region" in settings:  # named channels are used as they are

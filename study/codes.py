@@ -78,6 +78,17 @@ def example(counts: Mapping[str, int], protocol: Protocol) -> str:
     )
 
 
+def check_mapped(recordings: Sequence[Recording]) -> None:
+    """Name the codes of another program's recordings, if none has been made a trial or a response."""
+    if any(of_type(each.events, kind) for each in recordings for kind in ("start", "trial", "response")):
+        return
+    if counts := sum((Counter(codes(each)) for each in recordings), Counter()):
+        raise UserError(
+            f"There are no labelled trials in {recordings[0].name}, only the codes {listing(counts)}; "
+            "make trials of those that you want with --map CODE=LABEL, once for each."
+        )
+
+
 def check_found(missing: Iterable[str], counts: Mapping[str, int], source: str) -> None:
     if missing := list(missing):
         remedy = f"give --map some of {listing(counts)}" if counts else "it has no codes, so leave out --map"

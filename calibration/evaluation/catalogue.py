@@ -16,6 +16,7 @@ from ...protocols.errors import UserError
 from ...protocols.events import BLINKS, Event, of_type
 from ...protocols.settings import Protocol
 from ...study.channels import Channel
+from ...study.codes import check_mapped
 from ...study.recording import Recording
 from ..cutting import stretch_warnings, timed_trials, with_stretches
 from ..movement_marks import LATE, movements, responses, tasks
@@ -98,6 +99,8 @@ def survey(read: Reader, protocol: Protocol, file: File) -> Entry:
         and (protocol.decoder.family != "flash" or (trial.trial in flashed and trial.label in trial.choices))
     ]
     if not trials:
+        if protocol.decoder.family != "flash":
+            check_mapped([recording])
         kind = " with flashes" if protocol.decoder.family == "flash" else ""
         raise UserError(
             f"There are no labelled trials{kind} in {recording.name}; check the protocol, or make them with "

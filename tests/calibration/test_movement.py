@@ -126,6 +126,12 @@ def test_too_few_movements():
             train(protocol, [moving(["movement"] * 3)])
 
 
+def test_codes_that_were_not_mapped_are_listed(known):
+    coded = replace(known, events=[Event("press", each.onset) for each in known.events])
+    with pytest.raises(UserError, match=r"only the codes 'press' \(15×\).*--map"):
+        train(SWITCH, [coded])
+
+
 def test_the_rhythms_count_only_where_they_change():
     rng, y = np.random.default_rng(0), np.array(["movement", "rest", "rest", "rest"] * 40)
     X = rng.normal(size=(160, 3, 120))
