@@ -41,8 +41,9 @@ def typical_swing(samples: np.ndarray) -> float:
 
 
 def eeg_swing(samples: np.ndarray, channels: Sequence[Channel], sfreq: float) -> float:
-    """The typical swing of the EEG channels in their first minute."""
-    return typical_swing(samples[[channel.kind == "eeg" for channel in channels], : round(60 * sfreq)])
+    """The typical swing of the EEG channels in their first minute, thinned to about 128 Hz."""
+    minute = samples[:, : round(60 * sfreq) : max(int(sfreq / 128), 1)]
+    return typical_swing(minute[[channel.kind == "eeg" for channel in channels]])
 
 
 def is_plausible(swing: float) -> bool:
