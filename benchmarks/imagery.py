@@ -4,6 +4,7 @@ PhysioNet's set (Schalk et al. 2004), the 21 FC, C and CP channels, one run held
 through `train` and the causal listener. The peers get a zero-phase 8–30 Hz filter, and 0.5 to 4 s.
 """
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -111,6 +112,7 @@ def zhang_speed(data: Path) -> None:
 
 def main(names: Sequence[str]) -> None:
     mne.set_log_level("error")
+    logging.disable(logging.WARNING)  # each fit of the four classes warns that they come from different runs
     data = data_folder()
     tasks = [
         [[eegmmidb(data, person, run) for run in fold] for fold in folds] for person, folds in TASKS.values()
