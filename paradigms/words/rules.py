@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from math import inf
 from typing import Any
 
 from ...protocols.errors import UserError
@@ -27,6 +28,7 @@ class WordRules(Rules[Settings]):
             )
         dictionary(self.protocol.game.language)  # too slow to load during a frame
         self._played: list[Game] = []
+        self._last_heard = -inf
 
     @property
     def score(self) -> int:
@@ -70,14 +72,21 @@ class WordRules(Rules[Settings]):
                 self.emit(Event("score", extra={"score": (told := self.score)}))
             last = self.frame.time
             yield game.view()
-            heard = of_type(self.frame.decisions, "response" if self.mode == "calibrate" else "decision")
-            if not game.watched and any(event.label == MOVEMENT for event in heard):
+            if not game.watched and self._moved():
                 self.emit(Event("command", label=MOVEMENT))
                 game.step_right()
             game.advance(min(self.frame.time - last, LONGEST_STEP))
         if not game.watched and told != self.score:
             self.emit(Event("score", extra={"score": self.score}))
         self.end_trial()
+
+    def _moved(self) -> bool:
+        """A detector can fire twice at one movement, so it must have been quiet for as long as the switch."""
+        heard = of_type(self.frame.decisions, "response" if self.mode == "calibrate" else "decision")
+        if not any(event.label == MOVEMENT for event in heard):
+            return False
+        quiet, self._last_heard = self.frame.time - self._last_heard, self.frame.time
+        return self.mode == "calibrate" or quiet >= self.protocol.switch.quiet
 
 
 RULES = WordRules

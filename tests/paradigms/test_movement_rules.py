@@ -64,6 +64,11 @@ def test_the_switch_moves_the_letter_in_calibration_and_the_decoder_in_play(mode
     assert places[:3] == [(3, 0, 0), (moved, 1, 0), (pytest.approx(7.5, abs=0.06), 1, 1)]
 
 
+def test_a_burst_of_detections_is_one_step():
+    _, events = perform(WORDS, "play", {"duration": 10}, heard=dict.fromkeys((5, 5.25, 5.5, 7), "decision"))
+    assert [event.onset for event in of_type(events, "command")] == [5, 7]
+
+
 def test_a_pause_spoils_only_its_stretch_and_the_game_goes_on():
     _, events = perform(WORDS, "calibrate", {"duration": 90}, keys={45: [PAUSE], 50: [PAUSE]})
     assert [round(event.duration) for event in of_type(events, "trial")] == [30, 30, 30]
