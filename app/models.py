@@ -8,6 +8,7 @@ from pathlib import Path
 from ..calibration.training import suits
 from ..decode.model import Model
 from ..protocols.errors import UserError
+from ..protocols.files import as_typed
 from ..protocols.settings import Protocol
 from ..study.folder import Run, Study
 from .options import Sitting
@@ -71,7 +72,8 @@ def no_model(protocol: Protocol, sitting: Sitting) -> UserError:
         if (run.info["mode"], run.info["protocol"]["name"]) == ("calibrate", protocol.name)
     ]
     remedy = f" (after an interruption, {RESUMING}), or {train_command(cut_off[-1])}" if cut_off else ""
+    slip = "" if runs else "check --subject and --study, or "
     return UserError(
         f"Subject {sitting.subject} has no {protocol.name} model in {sitting.study} yet; "
-        f"run `bciloop calibrate {protocol.name} --subject {sitting.subject}` first{remedy}."
+        f"{slip}run `bciloop calibrate {as_typed(protocol.name)} --subject {sitting.subject}` first{remedy}."
     )

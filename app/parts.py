@@ -12,6 +12,7 @@ from ..decode.model import Model
 from ..paradigms import rules_class
 from ..protocols.errors import UserError
 from ..protocols.events import of_type
+from ..protocols.files import as_typed
 from ..protocols.settings import Protocol
 from ..study.folder import Run, Study
 from ..study.reading import read_recording
@@ -107,7 +108,7 @@ def unfinished(protocol: Protocol, sitting: Sitting, *, simulated: bool) -> Unfi
 def train_command(run: Run) -> str:
     names = (str(part.folder) for part in parts_of(run))
     folders = " ".join(f'"{name}"' if " " in name else name for name in names)
-    return f"`bciloop train {run.info['protocol']['name']} {folders}`"
+    return f"`bciloop train {as_typed(run.info['protocol']['name'])} {folders}`"
 
 
 def _is_going_on(run: Run) -> bool:

@@ -16,7 +16,7 @@ from ..decode.plugin import check_plugins
 from ..paradigms import rules_class
 from ..paradigms.rules import Frame
 from ..protocols.errors import UserError
-from ..protocols.files import read_table
+from ..protocols.files import as_typed, read_table
 from ..protocols.settings import Protocol
 from ..study import bids
 from ..study.channels import find_channels
@@ -104,7 +104,7 @@ def play(
     trained = Model.load(path) if path else None
     if trained and not is_for(trained, protocol):
         raise UserError(
-            f"{path} was not trained for {protocol.name}; run `bciloop calibrate {protocol.name}`."
+            f"{path} was not trained for {protocol.name}; run `bciloop calibrate {as_typed(protocol.name)}`."
         )
     if trained:
         check_plugins(trained)

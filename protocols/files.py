@@ -25,6 +25,11 @@ def built_in_names() -> list[str]:
     return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
 
 
+def as_typed(name: str) -> str:
+    """How a command names this protocol. One that is not built in is usually called after its file."""
+    return name if name in built_in_names() else f"{name}.toml"
+
+
 def read_table(source: str | Path) -> dict[str, Any]:
     """A built-in protocol or a TOML file, laid over the built-in one that it `extends`."""
     name = source if Path(source).is_file() or isinstance(source, Path) else source.lower()
@@ -32,6 +37,10 @@ def read_table(source: str | Path) -> dict[str, Any]:
     if not path.is_file():
         if path.suffix or len(path.parts) > 1:
             raise UserError(f"There is no protocol file {source}; check the path.")
+        if Path(f"{source}.toml").is_file():
+            raise UserError(
+                f"There is no built-in protocol {str(source)!r}; for your file, write {source}.toml."
+            )
         raise UserError(f"There is no protocol {str(source)!r}; {suggest(str(source), built_in_names())}")
     text = read_text(path, MAX_BYTES)
     try:

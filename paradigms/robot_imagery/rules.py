@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...protocols.errors import UserError
+from ...protocols.files import as_typed
 from ..cued.feedback.meter import latest_shares
 from ..cued.trials import CuedRules
 from ..robot.course import Course, Outing
@@ -17,7 +18,8 @@ class ImageryRules(CuedRules[Settings]):
         meanings = {task: command for command, task in protocol.controls}
         if missing := sorted(set(meanings) - set(self.classes)):
             raise UserError(
-                f"The model does not play with {', '.join(missing)}; run `bciloop calibrate {protocol.name}`."
+                f"The model does not play with {', '.join(missing)}; "
+                f"run `bciloop calibrate {as_typed(protocol.name)}`."
             )
         forward, left, right, switch = (protocol.task(task).name for task in meanings)
         how = (

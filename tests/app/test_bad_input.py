@@ -38,6 +38,7 @@ def nothing_is_written(tmp_path, monkeypatch):
         ("demo --fast --set decoder.channels=Cz,T7", "needs T7"),
         ("demo --seed -1", "whole number"),
         ("play speller --subject 01 --simulate --headless", "bciloop calibrate speller --subject 01"),
+        ("play speller --subject 1 --simulate --headless", "check --subject and --study"),
         ("train speller none.xdf --out model.npz", "check the path"),
         ("decode none.npz none.xdf --out out.tsv", "bciloop train"),
         ("replay none.xdf", "check the path"),
@@ -47,6 +48,14 @@ def nothing_is_written(tmp_path, monkeypatch):
 )
 def test_a_sentence_with_the_remedy(command, remedy):
     assert remedy in refusal(*command.split())
+
+
+def test_remedies_name_an_own_protocol_by_its_file(tmp_path):
+    (path := tmp_path / "mine.toml").write_text('extends = "speller"')
+    flags = "--subject", "01", "--simulate", "--headless"
+    assert "write mine.toml" in refusal("play", "mine", *flags)
+    assert "`bciloop calibrate mine.toml --subject 01`" in refusal("play", "mine.toml", *flags)
+    path.unlink()
 
 
 def test_no_stream():
