@@ -2,12 +2,13 @@
 
 import json
 import logging
+import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
@@ -22,6 +23,7 @@ from .workers import Map, Outcome
 log = logging.getLogger(__name__)
 
 CURVED = "within-session"  # the scheme that gets a learning curve
+QUIET = 30.0  # seconds between lines of progress, where there is no bar
 
 
 @dataclass
@@ -63,18 +65,33 @@ def run(
     missing = [index for index, outcome in enumerate(outcomes) if outcome is None]
     if done := len(tasks) - len(missing):
         log.info("%d of %d fits are done already; --fresh would redo them.", done, len(tasks))
-    with _progress("Evaluating", "fit", len(tasks), done) as progress:
+    with _progress("Evaluating", "fit", len(tasks), done) as step:
         for at, outcome in each(partial(score, read), [tasks[index] for index in missing]):
             outcomes[missing[at]] = outcome
             if not outcome.error:  # a failure is tried again next time
                 write_whole(paths[missing[at]], json.dumps(asdict(outcome)))
-            progress.update()
+            step()
     evaluation.results = [(task, outcome) for task, outcome in zip(tasks, outcomes, strict=True) if outcome]
     return evaluation
 
 
-def _progress(what: str, unit: str, total: int, done: int = 0) -> Any:
-    return tqdm(desc=what, unit=unit, total=total, initial=done, mininterval=1.0, smoothing=0)
+@contextmanager
+def _progress(what: str, unit: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
+    """What to call after each step. It moves a bar on a terminal, and elsewhere logs a line now and then."""
+    logged = time.monotonic()
+
+    def step() -> None:
+        nonlocal done, logged
+        bar.update()
+        done += 1
+        if bar.disable and time.monotonic() - logged >= QUIET:
+            logged = time.monotonic()
+            log.info("%s: %d of %d %ss.", what, done, total, unit)
+
+    with tqdm(
+        desc=what, unit=unit, total=total, initial=done, mininterval=1.0, smoothing=0, disable=None
+    ) as bar:
+        yield step
 
 
 def _cached(path: Path) -> Outcome | None:
@@ -87,10 +104,10 @@ def _cached(path: Path) -> Outcome | None:
 
 def _survey(evaluation: Evaluation, files: Sequence[File], read: Reader, each: Map) -> list[Entry]:
     outcomes = {}
-    with _progress("Reading", "file", len(files)) as progress:
+    with _progress("Reading", "file", len(files)) as step:
         for index, outcome in each(partial(survey, read, evaluation.protocols[0]), files):
             outcomes[index] = outcome
-            progress.update()
+            step()
     entries: dict[str, Entry] = {}
     for index, file in enumerate(files):
         entry, error = outcomes[index].value, outcomes[index].error

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from bciloop.calibration.evaluation import workers
+from bciloop.calibration.evaluation import running, workers
 from benchmarks.datasets import write_recording
 from tests.decode.imagining import HANDS, imagining
 from tests.support import bciloop, launch, refusal
@@ -82,6 +82,14 @@ def test_only_what_is_missing_or_changed_is_redone(files, tmp_path):
     min(cache(tmp_path)).write_text('{"value": {"tri')
     assert again() == (rows, 1)
     assert again("--set=decoder.recentre=false")[1] == 3
+
+
+def test_without_a_terminal_progress_is_logged_and_no_bar_is_drawn(monkeypatch, caplog, capsys):
+    monkeypatch.setattr(running, "QUIET", 0)
+    with caplog.at_level("INFO", "bciloop"), running._progress("Evaluating", "fit", 3, done=1) as step:
+        step()
+    assert caplog.messages == ["Evaluating: 2 of 3 fits."]
+    assert "%" not in capsys.readouterr().err
 
 
 def test_a_failing_decoder_or_person_loses_nothing_else(files, tmp_path):
