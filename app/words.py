@@ -32,10 +32,11 @@ def in_words(result: Any) -> str:
         lines.append(f"Decisions: {_accuracy(result)}.")
     elif "decisions" in result:
         lines.append(f"Decisions: {result['decisions']}.")
-    if (events := result.get("self_paced")) and events["false_per_minute"] is not None:
+    events, told = result.get("self_paced"), "false activations" in (result.get("verdict") or "")
+    if events and events["false_per_minute"] is not None and not told:
         lines.append(
             f"Self-paced: {events['caught']} of {events['events']} efforts caught, "
-            f"with {events['false_per_minute']:.1f} false activations a minute."
+            f"with {events['false_per_minute']:.1f} false activations a minute{_if_brief(events)}."
         )
     if "score" in result:
         lines.append(f"Score: {result['score']:g}.")
@@ -47,6 +48,11 @@ def in_words(result: Any) -> str:
     paths = [(key.replace("_", " "), result[key]) for key in PATHS if result.get(key)]
     paths = [("run", folder) for folder in result.get("runs", ())] or paths
     return "\n".join(lines + [f"{name + ':':12} {path}" for name, path in paths]) or "Done."
+
+
+def _if_brief(events: dict[str, Any]) -> str:
+    """A rate from under a minute says little."""
+    return f" (in only {events['idle_seconds']:.0f} s of rest)" if events["idle_seconds"] < 60 else ""
 
 
 def _accuracy(result: dict[str, Any]) -> str:
@@ -80,7 +86,7 @@ def _result(row: dict[str, Any]) -> list[str]:
     parts = [_accuracy(row) if row["count"] else "no commands"] if row["split"] else []
     if (events := row.get("self_paced")) and events["false_per_minute"] is not None:
         parts.append(f"{events['caught']} of {events['events']} efforts caught")
-        parts.append(f"{events['false_per_minute']:.1f} false a minute")
+        parts.append(f"{events['false_per_minute']:.1f} false a minute{_if_brief(events)}")
     elif row["scheme"] == "pseudo-online" and row["seconds"] is not None:
         parts.append(f"{row['seconds']:.1f} s each")
     return [row["decoder"], ", ".join([*parts, *([f"FAILED. {row['error']}"] if row["error"] else [])])]

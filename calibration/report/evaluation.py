@@ -34,6 +34,10 @@ ABOUT = {
         "stopping rule or self-paced commands. The person could not react to it, so this is no live result.",
     ),
 }
+PACED = (
+    "Self-paced, the accuracy is the share of commands that were meant, and chance is the same commands at "
+    "random moments. A missed effort does not lower it, so read it with the efforts caught."
+)
 
 
 def evaluation_report(tables: Tables, protocol: str) -> str:
@@ -57,8 +61,13 @@ def _summary(rows: Sequence[Row], schemes: Sequence[str], decoders: Sequence[str
         if not (mean := mean_accuracy(own)):
             return "no result"
         fewer = f", {mean['people']} of {len(own)} people" if mean["people"] < len(own) else ""
+        paced = [row["self_paced"] for row in own if "self_paced" in row]
+        caught, events = (sum(each[key] for each in paced) for key in ("caught", "events"))
         return join(
-            tag("b", percent(mean["accuracy"])), " ", tag("span", interval(mean) + fewer, style="note")
+            tag("b", percent(mean["accuracy"])),
+            " ",
+            tag("span", interval(mean) + fewer, style="note"),
+            tag("div", f"of commands; {caught} of {events} efforts caught", style="note") if paced else None,
         )
 
     lines = []
@@ -82,13 +91,14 @@ def _scheme(tables: Tables, scheme: str, decoders: Sequence[str]) -> Html:
     paced, many = any("self_paced" in row for row in rows), len(values_of(rows, "subject")) > MOST_PEOPLE
     header = ["Person", "Decoder", "Accuracy", "Right", "95 % interval", "Chance", "Above chance"]
     header += ["Efforts caught", "False a minute"] if paced else ["Training trials", "Seconds to decide"]
-    figures = table(header, [_line(row, paced) for row in rows if row["split"]])
+    figures = tag("div", table(header, [_line(row, paced) for row in rows if row["split"]]), style="figures")
     scored = [row for row in rows if row["count"]]
     return section(
         title,
         note(f"{about} (--scheme {scheme})"),
         plot(partial(draw_people, scored, decoders), 2.8, "Each decoder's accuracy") if scored else None,
         folded("Each person", figures) if many else figures,
+        note(PACED) if paced else None,
         *_failures(rows),
         _tests(where(tables.comparisons, scheme=scheme), paced),
     )

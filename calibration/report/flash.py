@@ -40,7 +40,7 @@ def spelling(recordings: Sequence[Recording], model: Model | None) -> Html | Non
         )
         for decision, meant in pairs
     ]
-    key = tag("div", tag("span", "meant") if known else None, tag("span", "typed"), style="key")
+    key = tag("div", tag("span", "meant") if known else None, tag("span", "chosen"), style="key")
     return section("Live decisions", tag("div", key, *letters, style="letters"), _live_speed(recordings))
 
 

@@ -120,7 +120,8 @@ def _verdict(recordings: Sequence[Recording], model: Model | None) -> Html:
         advice = "A longer calibration, or a greater play.limit, may help."
     elif summary["accuracy"] < USABLE and not (told or "").startswith(READY):  # a detector needs less
         tone, headline = "fair", "Better than guessing, but with many errors"
-        advice = "A longer calibration, or more time for each choice, may help."
+        other = "" if paced else ", or more time for each choice,"
+        advice = f"A longer calibration{other} may help."
     elif doubts:
         tone, headline, advice = "fair", "The calibration worked, with a caveat", ""
     else:

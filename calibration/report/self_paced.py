@@ -73,8 +73,8 @@ def movements(recordings: Sequence[Recording], model: Model | None) -> Html | No
         tiles(*_figures(scores, None)[:3]),
         *_plots(scores, curve, runs),
         note(
-            f"A movement is caught by a detection from {EARLY:g} s before its mark to {LATE:g} s after. Any "
-            "other detection is false, and is counted against the remaining time."
+            f"A movement is caught by a detection from {EARLY:g} s before its mark to {LATE:g} s after, "
+            "and counts once. A detection at any other time is false, and is counted against that time."
             + (held_out if model else "")
         ),
     )

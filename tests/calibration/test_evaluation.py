@@ -151,7 +151,9 @@ def test_a_switch_with_one_task_is_judged_by_its_commands(evaluate):
     (row,) = tables.results
     assert (row["scheme"], row["self_paced"]["events"]) == ("pseudo-online", 4)
     assert row["self_paced"]["caught"] >= 3
-    assert "Every trial is of feet" in evaluation_report(tables, "switch")
+    page = evaluation_report(tables, "switch")
+    assert "Every trial is of feet" in page
+    assert f"of commands; {row['self_paced']['caught']} of 4 efforts caught" in page
 
 
 def test_a_movement_detector_is_replayed_on_the_later_movements(evaluate):

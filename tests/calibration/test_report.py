@@ -100,7 +100,7 @@ def test_a_play_run_shows_what_was_meant_and_typed_and_how_fast():
     for expected in (
         "The run went well",
         "100 % right live: 4 of 4 40–100 % 95 % interval 25 % by chance",
-        "meant typed A A B B C C D D",
+        "meant chosen A A B B C C D D",
         "3.0 bit/min raw",  # 2 bits in 40 s
         "2.7 bit/min practical",  # and in 45 s
         "59.94 Hz, paced by the clock",
