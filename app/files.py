@@ -67,7 +67,7 @@ def decode_file(model: Path, path: Path, out: Path, source: Source, *, self_pace
     check_output(out, "decisions")
     trained, recording = Model.load(model), source.read(path)
     decisions = decode_recording(trained, recording, self_paced=self_paced)
-    if trained.family == "movement":
+    if trained.family == "movement" and all(decision.trial is None for decision in decisions):
         recording.events, self_paced = as_responses(recording.events), True
     return describe_decisions(
         decisions, recording, out, trained.settings.get("classes", []) if self_paced else []
