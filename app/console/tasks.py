@@ -5,7 +5,7 @@ import subprocess
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
@@ -26,6 +26,7 @@ class Task:
     folder: Path
     command: str
     pid: int
+    child: subprocess.Popen[bytes] | None = field(default=None, compare=False)  # if this console started it
 
     @classmethod
     def start(cls, study: Study, command: str, arguments: Sequence[str]) -> Self:
@@ -43,7 +44,7 @@ class Task:
             )
         threading.Thread(target=process.wait, daemon=True).start()
         write_whole(folder / TICKET, json.dumps({"command": command, "pid": process.pid}))
-        return cls(folder, command, process.pid)
+        return cls(folder, command, process.pid, process)
 
     @classmethod
     def left_in(cls, study: Study) -> Self | None:
@@ -59,6 +60,8 @@ class Task:
 
     def going(self) -> bool:
         """After a restart of the computer, another program may have its process id."""
+        if self.child:  # for its first moments, a process has no command line to be known by
+            return self.child.poll() is None
         with suppress(psutil.Error):
             process = psutil.Process(self.pid)
             return process.status() != psutil.STATUS_ZOMBIE and "bciloop.app" in process.cmdline()
