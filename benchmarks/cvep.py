@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pyntbci.classifiers import rCCA
+from pyntbci.classifiers import rCCA  # pyright: ignore[reportMissingImports]
 from scipy.signal import sosfiltfilt
 
 from bciloop.calibration.training import decode_recording, train

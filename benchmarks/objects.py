@@ -47,7 +47,7 @@ CLICKS = {
 
 def scenes() -> Iterator[tuple[str, np.ndarray, dict[str, np.ndarray]]]:
     yield "rendered", *render(320)
-    from skimage import data
+    from skimage import data  # pyright: ignore[reportMissingImports]
 
     for name, pixels in (("astronaut", data.astronaut()[:384]), ("coffee", data.coffee()[:, 33:566])):
         yield name, np.asarray(Image.fromarray(pixels).resize((320, 240))), {}
